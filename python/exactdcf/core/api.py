@@ -140,7 +140,7 @@ def value(inputs: Inputs) -> Valuation:
         9.53
     """
     valuation = evaluate(inputs)
-    _warn(misreadings(valuation._model.given))
+    _warn(misreadings(valuation._given))
     return valuation
 
 

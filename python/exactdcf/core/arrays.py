@@ -80,11 +80,22 @@ def checked_row(key: str, array: NDArray[Any], n: int, inputs: Inputs) -> Row:
     return row
 
 
+class _Snapshot(np.ndarray[Any, np.dtype[np.float64]]):
+    """A copy that no caller holds."""
+
+
+def snapshot(array: NDArray[Any]) -> Row:
+    """An input as it is now, whatever its caller does to it later. Its row needs no further copy."""
+    return np.moveaxis(_time_first(array), 0, -1).view(_Snapshot)
+
+
 def _time_first(array: NDArray[Any]) -> Row:
     """A copy. A large batch is turned a block at a time, so that it is read from memory only once."""
     if array.ndim == 1:
         return array.astype(np.float64)
     turned = array.transpose(-1, *range(array.ndim - 1))
+    if isinstance(array, _Snapshot):
+        return np.asarray(turned)
     if array.size <= _BLOCK_CELLS:
         return turned.astype(np.float64, order="C")
     row, step = np.empty(turned.shape), max(_BLOCK_CELLS // array[0].size, 64)

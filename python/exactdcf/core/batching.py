@@ -40,8 +40,7 @@ def value_today(given: ValidatedInputs, solve: Callable[[ValidatedInputs], Solut
     today = np.empty(given.scenarios)
     plain = fast_path.applies(given)
     for index in blocks(given.scenarios, given.n, _FAST_PATH_CELLS if plain else _BLOCK_CELLS):
-        arrays = cut(given.arrays, (*index, slice(None)))  # in these, time is the last axis
-        part = replace(given, arrays=arrays, scenarios=today[index].shape)
+        part = part_of(given, index)
         found = fast_path.value_today(part) if plain else None
         try:
             today[index] = solve(part).firm[0] if found is None else found
@@ -52,6 +51,13 @@ def value_today(given: ValidatedInputs, solve: Callable[[ValidatedInputs], Solut
             where = scenario_name(first)
             raise InputError(error.problem, key=error.key, date=error.date, where=where) from None
     return today
+
+
+def part_of(given: ValidatedInputs, index: tuple[slice, ...]) -> ValidatedInputs:
+    """The inputs of one block, with nothing copied."""
+    arrays = cut(given.arrays, (*index, slice(None)))  # in these, time is the last axis
+    sizes = (len(range(size)[part]) for part, size in zip(index, given.scenarios, strict=True))
+    return replace(given, arrays=arrays, scenarios=tuple(sizes))
 
 
 def parts(solution: Solution) -> Iterator[tuple[tuple[slice, ...], Solution]]:

@@ -5,6 +5,8 @@ own rate requires. What a method of methods.py misses the value by is those gaps
 on them is a bound on it. This never finds fault: where it has a doubt, methods.py judges each scenario.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,17 +24,23 @@ def surely_reconciled(s: Solution) -> bool:
     m = s.model
     if s.firm[0].size < _LEAST_BATCH or not methods.has_usual_shields(s) or "cfe" in m.rows:
         return False
-    # The formulas below are not those behind the rates and flows that are reported, so these are tried too.
-    _, first = next(parts(s))
-    if not methods.verdict(first, methods.applicable(s))[1].all():
-        return False
     rows: dict[str, Any] = {"ku": m.rates.ku, "kd": m.debt.kd, "tax": m.rates.tax, "growth": m.time.growth}
     rows |= {"fcf": m.fcf, "ts": m.tax_shields, "interest": m.debt.interest}
     rows |= {"debt": m.debt.market, "firm": s.firm}
     if s.shield_rate is not m.rates.ku or s.shield_flow is not m.tax_shields:
         rows |= {"rate": s.shield_rate, "flow": s.shield_flow, "shields": s.shield_value}
+    return reconciles(next(parts(s))[1], partial(cut, rows), m.given.scenarios)
+
+
+def reconciles(
+    first: Solution, rows_of: Callable[[tuple[slice, ...]], dict[str, Any]], scenarios: tuple[int, ...]
+) -> bool:
+    """Whether the rows of every block surely reconcile. `first` is the solution of a few scenarios."""
+    # The formulas below are not those behind the rates and flows that are reported, so these are tried too.
+    if not methods.verdict(first, methods.applicable(first))[1].all():
+        return False
     with np.errstate(all="ignore"):
-        return all(_holds(**cut(rows, index)) for index in blocks(m.given.scenarios, 0, _BLOCK))
+        return all(_holds(**rows_of(index)) for index in blocks(scenarios, 0, _BLOCK))
 
 
 def _holds(
@@ -41,12 +49,13 @@ def _holds(
     tax: Row,
     growth: Any,
     fcf: Row,
-    ts: Row,
-    interest: Row,
     debt: Row,
     firm: Row,
+    interest: Row | None = None,
+    ts: Row | None = None,
     **theory: Row,
 ) -> bool:
+    """Without stored rows of `interest` and `ts`, they are Kd·D and T·Kd·D."""
     last, level = len(fcf) - 1, all(len(once(row)) == 1 for row in (ku, kd, tax))
     shape = (len(firm), *np.broadcast(firm[0], debt[0], kd[0], tax[0]).shape)
     firm, debt = np.broadcast_to(firm, shape), np.broadcast_to(debt, shape)
@@ -56,24 +65,28 @@ def _holds(
             spread, after_tax, least_factor = ku[t] - kd[t], kd[t] * (1 - tax[t]), 1 + ku[t].min()
         value, owed = firm[t], debt[t]
         equity, gain, borrowed = value - owed, firm[t + 1] - value, debt[t + 1] - owed
-        ccf, cfd = fcf[t] + ts[t], interest[t] - borrowed
         # Each rate times the value that it applies to.
-        at_ccf_wacc, at_ke, at_traditional = ku[t] * value, ku[t] * equity, after_tax * owed
+        at_kd, at_traditional = kd[t] * owed, after_tax * owed
+        at_ccf_wacc, at_ke = ku[t] * value, ku[t] * equity
+        shield = tax[t] * at_kd if ts is None else ts[t]
+        ccf, cfd = fcf[t] + shield, (at_kd if interest is None else interest[t]) - borrowed
         at_ke += spread * owed
         if theory:
-            adjustment = (ku[t] - theory["rate"][t]) * theory["shields"][t] + theory["flow"][t] - ts[t]
+            adjustment = (ku[t] - theory["rate"][t]) * theory["shields"][t] + theory["flow"][t] - shield
             at_ccf_wacc -= adjustment
             at_ke -= adjustment
         at_traditional += at_ke
         at_ke += cfd  # CFE is CCF less CFD
         later_equity -= equity
+        to_firm = fcf[t] + gain
         squares = (
-            _missed(at_ccf_wacc - ts[t], fcf[t], gain)
-            + _missed(at_traditional, fcf[t], gain)
+            _missed(at_ccf_wacc - shield, to_firm)
+            + _missed(at_traditional, to_firm)
             + _missed(at_ccf_wacc, ccf, gain)
             + _missed(at_ke, ccf, later_equity)
-            + _missed(kd[t] * owed, cfd, borrowed)
         )
+        if interest is not None:
+            squares += _missed(at_kd, cfd, borrowed)
         factor = least_factor
         if growth is not None and t == last:  # a perpetuity, whose values must grow as its flows do
             squares += _missed(growth * value, gain) + _missed(growth * owed, borrowed)

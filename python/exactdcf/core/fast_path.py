@@ -1,6 +1,6 @@
-"""The solver's recursion for today's value of a plain model, tuned for large batches.
+"""The solver's recursion for the value of a plain model, tuned for large batches.
 
-It keeps no row of values, reads flows where they lie, and leaves one rate as one number. It never refuses
+It keeps no row unless asked, reads flows where they lie, and leaves one rate as one number. It never refuses
 anything: where it has a doubt it gives None, and the solver values that block or says what is wrong.
 """
 
@@ -28,7 +28,17 @@ def applies(given: ValidatedInputs) -> bool:
     )
 
 
-def value_today(given: ValidatedInputs) -> Row | None:
+def shield_terms(given: ValidatedInputs, rates: dict[str, Row]) -> tuple[Row, Row]:
+    """The theory's flow for each unit of debt, and its discount rate."""
+    theory, kd, tax = theory_named(given.theories[0], rates.get("theory")), rates["kd"], rates["tax"]
+    unit = TheoryInputs(rates["ku"], kd, rates.get("risk_free"), tax, ts=tax * kd, debt=1.0)
+    return theory.flow(unit), theory.rate(unit)
+
+
+def value_today(
+    given: ValidatedInputs, firm: Row | None = None, shield_value: Row | None = None
+) -> Row | None:
+    """Today's value. The rows `firm` and `shield_value` are filled in, if they are given."""
     arrays = given.arrays
     for key, array in arrays.items():
         least, greatest = FIELDS[key].bounds
@@ -38,11 +48,8 @@ def value_today(given: ValidatedInputs) -> Row | None:
             return None
     rates = {key: np.asarray(array, dtype=np.float64) for key, array in arrays.items() if FIELDS[key].percent}
     fcf, debt = (np.asarray(arrays[key], dtype=np.float64) for key in ("fcf", "debt"))
-    ku, kd, tax, n = rates["ku"], rates["kd"], rates["tax"], given.n
-
-    theory = theory_named(given.theories[0], rates.get("theory"))
-    unit = TheoryInputs(ku, kd, rates.get("risk_free"), tax, ts=tax * kd, debt=1.0)
-    per_debt, shield_rate = theory.flow(unit), theory.rate(unit)
+    ku, n = rates["ku"], given.n
+    per_debt, shield_rate = shield_terms(given, rates)
 
     unlevered, shields = np.zeros(given.scenarios), np.zeros(given.scenarios)
     if "growth" in rates:
@@ -55,22 +62,30 @@ def value_today(given: ValidatedInputs) -> Row | None:
     elif "terminal_value" in arrays:
         unlevered += arrays["terminal_value"][..., 0]
 
+    def keep(date: int) -> None:
+        if firm is not None:
+            np.add(unlevered, shields, out=firm[date])
+        if shield_value is not None:
+            shield_value[date] = shields
+
     with np.errstate(all="ignore"):
         at_ku = _by_period(1 / (1 + ku), n)
         flows, balances, shares = _by_period(fcf, n), _by_period(debt, n), _by_period(per_debt, n)
-        if shield_rate is ku:  # one rate, so one recursion
+        if shield_rate is ku and firm is None:  # one rate, so one recursion
             unlevered += shields
             for t in reversed(range(n)):
                 unlevered += flows[t]
                 unlevered += np.multiply(shares[t], balances[t], out=shields)
                 unlevered *= at_ku[t]
         else:
-            at_shield_rate = _by_period(1 / (1 + shield_rate), n)
+            at_shield_rate = at_ku if shield_rate is ku else _by_period(1 / (1 + shield_rate), n)
+            keep(n)
             for t in reversed(range(n)):
                 unlevered += flows[t]
                 unlevered *= at_ku[t]
                 shields += shares[t] * balances[t]
                 shields *= at_shield_rate[t]
+                keep(t)
             unlevered += shields
     return unlevered if within(unlevered, -LARGEST_AMOUNT, LARGEST_AMOUNT) else None
 

@@ -20,6 +20,7 @@ from exactdcf.core.rows import Row, join, ratio
 from exactdcf.core.solver import Solution, value_shields
 from exactdcf.core.taxes import ebit_taxes
 from exactdcf.core.theories import THEORIES
+from exactdcf.core.validation import ValidatedInputs
 from exactdcf.core.weighting import weighted
 
 
@@ -40,7 +41,7 @@ class LazyResult(cached_property[Any]):
 
 def _result_row(extra: int, find: Callable[[Solution], Row], doc: str, masked: bool = False) -> Any:
     def read(self: "ResultRows") -> Row:
-        row = self._row(find(self._solution), self._model.given.n + extra)
+        row = self._row(find(self._solution), self._given.n + extra)
         return masked_where_undefined(row) if masked else row
 
     read.__doc__ = doc
@@ -56,6 +57,10 @@ class ResultRows:
 
     _model: Translation  # with named scenarios, that of the base case
     _scenarios: tuple[NamedScenario, ...] = ()
+
+    @property
+    def _given(self) -> ValidatedInputs:
+        return self._model.given
 
     @property
     def _solution(self) -> Solution:
@@ -76,7 +81,7 @@ class ResultRows:
         return self._each or {"": self}
 
     def _row(self, row: Row, length: int) -> Row:
-        scenarios = self._model.given.scenarios
+        scenarios = self._given.scenarios
         if scenarios:
             return np.broadcast_to(np.moveaxis(row[:length], 0, -1), (*scenarios, length))
         view = row[:length]
@@ -84,12 +89,12 @@ class ResultRows:
         return view
 
     def _dates(self, row: Row) -> Row:
-        return self._row(row, self._model.given.n + 1)
+        return self._row(row, self._given.n + 1)
 
     def _single(self, amount: Any) -> Any:
         if amount is None:
             return None
-        scenarios = self._model.given.scenarios
+        scenarios = self._given.scenarios
         return np.broadcast_to(amount, scenarios) if scenarios else np.asarray(amount).item()
 
     def _if_defined(self, amount: Any) -> Any:
@@ -100,7 +105,7 @@ class ResultRows:
         """A row that follows from the debt. If the solver had none, it is masked where none is known."""
         if self._model.only_method != "wacc_fcf":
             return self._dates(solved)
-        debt, firm = self._model.beside["debt"], self._solution.firm[: self._model.given.n + 1]
+        debt, firm = self._model.beside["debt"], self._solution.firm[: self._given.n + 1]
         if len(debt) == 1:
             debt = join(debt, np.where(debt == 0, 0.0, np.nan).repeat(len(firm) - 1, axis=0))
         with np.errstate(all="ignore"):
@@ -143,7 +148,7 @@ class ResultRows:
     wacc_ccf = _by_period(methods.wacc_for_ccf, "The rate that discounts the CCF.", masked=True)
 
     def _beta(self, rate: Row, premium: Any = 0.0) -> Row | None:
-        rows, n = self._solution.model.rows, self._model.given.n
+        rows, n = self._solution.model.rows, self._given.n
         if "risk_free" not in rows or "market_premium" not in rows:
             return None
         with np.errstate(all="ignore"):

@@ -13,11 +13,12 @@ from exactdcf.core.analyst import remarks, today
 from exactdcf.core.analyst.cross_checks import CheckedInput, cross_checked
 from exactdcf.core.analyst.prices import is_at_constant_prices, without_inflation
 from exactdcf.core.analyst.scenarios import leading, solve_scenarios
-from exactdcf.core.analyst.translate import translate
+from exactdcf.core.analyst.translate import Translation, translate
 from exactdcf.core.errors import InputError
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.frames import frame_of
 from exactdcf.core.inputs import Inputs
+from exactdcf.core.large_batch import LargeBatch, large_batch
 from exactdcf.core.misreadings import misreadings
 from exactdcf.core.notes import notes
 from exactdcf.core.result_keys import DATE_ROWS, FORECAST_RESULTS, PERIOD_ROWS
@@ -25,7 +26,7 @@ from exactdcf.core.result_rows import LazyResult, ResultRows, masked_where_undef
 from exactdcf.core.route import scenario_names
 from exactdcf.core.rows import Row
 from exactdcf.core.solver import Solution
-from exactdcf.core.validation import validate, with_other_problems
+from exactdcf.core.validation import ValidatedInputs, validate, with_other_problems
 
 NO_COST_OF_CAPITAL = (
     "A value needs a cost of capital: add Ku, Ke or a WACC. If the firm goes on, add Growth or a Terminal "
@@ -54,7 +55,7 @@ class Valuation(ResultRows):
     _of_table: Mapping[str, tuple[str, ...]] | None = None
 
     def __repr__(self) -> str:
-        given, row = self._model.given, self.equity if self._model.only_method == "cfe" else self.firm_value
+        given, row = self._given, self.equity if self.firm_value is None else self.firm_value
         if row is None:
             return f"<Valuation of a forecast with no cost of capital, periods={given.n}>"
         shown = f"scenarios={row.shape[:-1]}" if row.ndim > 1 else f"today={row[0]:.10g}"
@@ -96,7 +97,7 @@ class Valuation(ResultRows):
 
     def _of_returns(self) -> Iterator[str]:
         for name, flows_of in self._investors.items():
-            if not self._model.given.scenarios:
+            if not self._given.scenarios:
                 yield from remarks.of_returns(name, self._returns[name])
             elif not returns.each_has_one_irr(self._solution, flows_of):
                 yield f"Some scenarios have no {name}, or several, so it is masked there. Judge by the NPV."
@@ -141,15 +142,15 @@ class Valuation(ResultRows):
         """The value at the horizon over the last year's EBITDA, or over the row of the exit multiple."""
         if (base := self._model.beside.get("multiple_base")) is None:
             return None
-        return self._if_defined(self._solution.firm[self._model.given.n] / np.where(base > 0, base, np.nan))
+        return self._if_defined(self._solution.firm[self._given.n] / np.where(base > 0, base, np.nan))
 
     @LazyResult
     def constant_price_bias(self) -> Any:
         """With `prices` constant: the NPV with no inflation and at real rates, less the right one."""
-        if not is_at_constant_prices(self._model.given.inputs):
+        if not is_at_constant_prices(self._given.inputs):
             return None
         try:
-            naive = today.figures_today(translate(validate(without_inflation(self._model.given))))
+            naive = today.figures_today(translate(validate(without_inflation(self._given))))
         except InputError:
             return None
         key = "npv" if "npv" in naive else "equity_value"
@@ -202,9 +203,9 @@ class Valuation(ResultRows):
         if self._scenarios:
             return self._of_all("_remarks")
         if self._model.only_method == "none":
-            return [*misreadings(self._model.given), *self._model.warnings, NO_COST_OF_CAPITAL]
+            return [*misreadings(self._given), *self._model.warnings, NO_COST_OF_CAPITAL]
         return [
-            *misreadings(self._model.given),
+            *misreadings(self._given),
             *self._model.warnings,
             *(each.sentence for each in self._checked if each.agrees is False),
             *remarks.remarks(self._model),
@@ -237,8 +238,31 @@ class Valuation(ResultRows):
         rows = {key: getattr(self, key) for key in (*DATE_ROWS, *PERIOD_ROWS, "dscr")}
         for name in FORECAST_RESULTS:
             rows |= {f"{name}.{key}": row for key, row in (getattr(self, name) or {}).items()}
-        given = self._model.given
+        given = self._given
         return frame_of(rows, given.inputs.dates or range(given.n + 1))
+
+
+class _BatchValuation(Valuation):
+    """The valuation of a large batch, which is solved in full only when a result needs that."""
+
+    def __init__(self, batch: LargeBatch) -> None:
+        self._batch = batch
+
+    @property
+    def _given(self) -> ValidatedInputs:
+        return self._batch.given
+
+    @cached_property
+    def _model(self) -> Translation:
+        return Translation(self._given, self._batch.solution())
+
+    @cached_property
+    def firm_value(self) -> Row:
+        return self._dates(self._batch.firm)
+
+    @cached_property
+    def reconciled(self) -> Any:
+        return self._single(self._batch.surely_reconciled() or self._verdict[1])
 
 
 def evaluate(inputs: Inputs) -> Valuation:
@@ -246,6 +270,7 @@ def evaluate(inputs: Inputs) -> Valuation:
         scenarios = tuple(solve_scenarios(inputs))
         return Valuation(leading(scenarios).model, scenarios)
     try:
-        return Valuation(translate(validate(inputs)))
+        given = validate(inputs)
+        return _BatchValuation(batch) if (batch := large_batch(given)) else Valuation(translate(given))
     except InputError as error:
         raise with_other_problems(error, inputs) from None
