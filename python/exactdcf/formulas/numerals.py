@@ -1,4 +1,4 @@
-"""Text that arithmetic reads as a number: "1,200", "(5)", "8%", "31 Dec 2025"."""
+"""Text that arithmetic reads as a number: "1,200", "(5)", "8%", "1 1/2", "31 Dec 2025"."""
 
 import re
 from contextvars import ContextVar
@@ -11,6 +11,7 @@ _NUMERAL = re.compile(
     r"(?P<before>[-+(]?\s*\$?|\$\s*[-+(])\s*"
     r"(?P<digits>(?:\d+(?:,\d{3})*(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(?P<percent>%?)(?P<closed>\)?)"
 )
+_FRACTION = re.compile(r"([-+]?)(\d{1,15}) +(\d{1,5})/([1-9]\d{0,4})")
 _TIME = re.compile(r"(?:^| )(\d{1,2}):([0-5]?\d)(?::([0-5]?\d(?:\.\d+)?))?(?: ([ap])m)?$")
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH, _DAY, _YEAR, _GAP = r"(?P<m>[a-z]{3,9})", r"(?P<d>\d\d?)", r"(?P<y>\d{4}|\d\d)", "[-/ ]"
@@ -29,6 +30,9 @@ def readings(text: str) -> set[float]:
     if (found := _NUMERAL.fullmatch(text.strip())) and ("(" in found["before"]) == bool(found["closed"]):
         number = float(found["digits"].replace(",", "")) / (100 if found["percent"] else 1)
         return {-number if found["closed"] or "-" in found["before"] else number}
+    if found := _FRACTION.fullmatch(text.strip()):
+        number = int(found[2]) + int(found[3]) / int(found[4])
+        return {-number if found[1] == "-" else number}
     return moments(text)
 
 
