@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 from exactdcf.formulas.book import Book, Lines, Sheet
 from exactdcf.grid import Place
-from exactdcf.table.lexicon import KNOWN_WORDS, singular
+from exactdcf.table.lexicon import KNOWN_WORDS, singular, terms_of
 
 _REACH = 12  # units and dashes to pass on the way to a label
 _LONGEST = 120
@@ -31,10 +31,14 @@ _UNIT = words(
     r"^\W*(in )?(\w{0,2}|usd|eur|gbp|inr|money|years?|n/?a|a year|p\.a)?\W*"
     r"(m[mn]?|bn|k|cr|000s?|(million|thousand|billion|crore|lakh)s?)?\W*$"
 )
-_WORDS = """amortization capital change depreciation enterprise equity expenditure intrinsic inventory
-    liabilities operating outstanding payable perpetuity premium receivable revenue terminal
-    unlevered working"""
+_WORDS = """amortization capital change decrease depreciation enterprise equity expenditure increase
+    intrinsic inventory liabilities operating outstanding payable perpetuity premium receivable revenue
+    terminal unlevered working"""
 _OFTEN_MISSPELT, _ALIKE = _WORDS.split(), 0.83
+_MEASURE = words(r"(?<=\w)\W*(%|/|\bas a?\b|\(.*\))")
+_NO_SUBJECT = frozenset({"%", "rate", "ratio", "margin", "income", "net"})
+TAX = frozenset({"tax"})
+_OF_A_TAX = frozenset({"cash", "effective", "firm", "ebit", "operating", "marginal", "statutory"})
 _TEXT_CELLS: WeakKeyDictionary[Sheet, Lines] = WeakKeyDictionary()
 
 
@@ -49,6 +53,13 @@ def respelt(text: str) -> str:
     """A label with the field's words spelt right, and a data feed's `freeCashFlow` taken apart."""
     text = text if " " in text else re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", text)
     return re.sub(r"[A-Za-z]{6,}", lambda word: _right_word(word[0]), text.replace("_", " "))
+
+
+@lru_cache(maxsize=4096)
+def subject(text: str) -> frozenset[str]:
+    """What a label is about, in a model table's terms: `Less: Capex` and `Capex % of sales` are alike."""
+    terms = frozenset(terms_of(_MEASURE.split(respelt(text), maxsplit=1)[0])) - _NO_SUBJECT
+    return TAX if terms - _OF_A_TAX == TAX else terms
 
 
 def title(book: Book, place: Place, across: bool) -> str:
@@ -74,8 +85,19 @@ def heading(book: Book, place: Place) -> str:
 
 def label(book: Book, place: Place) -> str:
     """The text to the left of a cell or, where years run down, above it."""
-    left = title(book, place, across=True)
+    left = _after(book, place) or title(book, place, across=True)
     return left if left and not _PERIOD.match(left) else heading(book, place) or left
+
+
+def _after(book: Book, place: Place) -> str:
+    """The text just after a lone figure, if the text before it has figures of its own and this has none."""
+    values, (_, row, column) = book.sheets[place.sheet or ""].values, place
+    text = values.get((row, column + 1))
+    if not isinstance(text, str) or (row, column - 1) in values or (row, column + 2) in values:
+        return ""
+    before = (values[row, at] for at in range(column - 2, max(column - _REACH, 0), -1) if (row, at) in values)
+    taken = isinstance(next(before, None), float) and len(text) < _LONGEST / 4 and not _UNIT.match(text)
+    return text.strip() if taken and not _PERIOD.match(text) else ""
 
 
 def named(book: Book, places: Iterable[Place], pattern: re.Pattern[str]) -> bool:

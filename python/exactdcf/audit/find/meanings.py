@@ -4,6 +4,7 @@ import re
 from enum import Enum
 from functools import lru_cache
 
+from exactdcf.audit.find.glossary import in_plain_words
 from exactdcf.audit.find.labels import respelt, words
 from exactdcf.table.labels import label_key
 
@@ -50,7 +51,7 @@ class Meaning(Enum):
 
 
 _CHANGE = (
-    r"chang|\bchg|increas|decreas|\binc\b|\bdec\b|[δ∆△]|delta|\bd(el)?(?=n?wc)|movement|varia|incremental"
+    r"chang|\bchg|increas|decreas|\binc\b|\bdec\b|[δ∆△▲]|delta|\bd(el)?(?=n?wc)|movement|varia|incremental"
 )
 _WORKING_CAPITAL = (
     r"work\w*\.? ?cap|(\b|[δ∆△]|del(ta)?)(df?)?[no]{0,2}wcr?\b|\bw/c\b|capital de (trabajo|giro)|\bbfr\b"
@@ -73,7 +74,7 @@ _WHOLE = {
     Meaning.EQUITY_FLOW: rf"\bfcfe|\blfcf|\b[ce]c?fe\b|\b(levered|equity) (free )?({_CASH_FLOW})"
     rf"|({_CASH_FLOW}) (available )?(to|for) (the )?(equity|shareholder)",
     Meaning.FIRM_FLOW: rf"\bfcff|\bufcf|(un.?lever\w+|debt.free) (free )?({_CASH_FLOW})"
-    rf"|({_CASH_FLOW}) (to|for) (the )?firm",
+    rf"|({_CASH_FLOW}) ((to|for) (the )?firm|\(un.?lever)",
     Meaning.NOPAT: r"^\W*(ebita?|operating (income|profit))\W*x?\W*\(1 ?[-–−]",
     Meaning.TAX_SHIELD: rf"^(?!.*before)(?=.*({_DEPRECIATION})).*([*×]|\bx\b)\W*(tax|t\b)",
     Meaning.WORKING_CAPITAL_CHANGE: rf"^(?!.*(before|after|excl))"
@@ -91,14 +92,14 @@ _BARE = {
     r"|(after|post).?tax (ebit|operating (profit|income))|ebit (after|less) tax"
     r"|(unlevered|debt.free) net (income|profit)|tax.(effected|affected|adjusted) ebit",
     Meaning.TAX_SHIELD: r"tax (shield|saving|benefit|effect)|tax on (net )?(interest|financ)",
-    Meaning.DIVIDENDS: r"dividend(?!.*(income|receiv))|\bdps\b|buy.?back|repurchase",
+    Meaning.DIVIDENDS: r"dividend(?!.*(income|receiv|from))|\bdps\b|buy.?back|repurchase",
     Meaning.EBITDA: r"^(?!.*tax\w* on).*\bebitda|before.*(depreciation|d&a)",
     Meaning.EBIT: r"^(?!.*(tax\w* on|non.?op)).*(\b[ep]bita?\b|operating (income|profit|result|earnings?))"
     r"|before interest (and|&) tax|income from operations",
     Meaning.EBT: r"^(?!.*tax\w* on).*(\b[ep]bt\b|(income|profit|earnings?).* before .*tax)"
     r"|^\W*pre.?tax( income| profit)?\W*$",
     Meaning.NET_INCOME: r"\bnet (income|profit|earnings?)|\bn?pat\b|(profit|income|earnings?) after tax"
-    r"|\beps\b|^earnings( per share)?$|profit for the (year|period)|utilidad neta|lucro l[ií]quido",
+    r"|\beps\b|^earnings( per share)?$|profit\W*for the (year|period)|utilidad neta|lucro l[ií]quido",
     Meaning.OPERATING_FLOW: r"\b(cfo|ocf)\b|operating cash ?flow|cash.* (from|by|in) operat",
     Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})).*({_CASH_FLOW})",
     Meaning.OTHER: r"deferred|accumulated|non.?operating (income|exp)|\bcost of|tax (asset|liab|loss)"
@@ -137,7 +138,10 @@ _BARE = {
     Meaning.REVENUE: r"^\W*((total|net|operating|projected|forecast\w*) )*(revenues?|sales|turnover)\W*$",
 }
 _PATTERNS = [[(found, words(text)) for found, text in table.items()] for table in (_WHOLE, _BARE)]
-_REMARK = re.compile(r"(?<=\w\w)\)?\s*(=|←|\||—).*|(@|\bat) ?[\d.]+ ?%")
+_REMARK = re.compile(
+    r"(?<=\w\w)\)?\s*(=|←|\||—).*"
+    r"|(@|\bat|(?<=[Tt]ax)|(?<=[Tt]axes)) ?[\d.]+ ?%|[\d.]+ ?%(?= [Tt]ax$)"
+)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _NO_AMOUNT = words(
     r"%|margin\b|growth|\brate\b|ratio\b|\bdays\b|multiple|yield|weight|factor|coverage|upside|\bcheck"
@@ -165,7 +169,7 @@ _IN_A_TABLE = {  # by the key of a model table's input, whose vocabulary is far 
 @lru_cache(maxsize=4096)
 def meaning(label: str) -> Meaning | None:
     """None for a label of no known kind, and for a rate or a ratio."""
-    whole = _REMARK.sub("", respelt(label))
+    whole = in_plain_words(_REMARK.sub("", respelt(label)))
     bare = " ".join(_BRACKETS.sub(" ", whole).split())
     if _NO_AMOUNT.search(bare) or _A_FORMULA.search(whole):
         return None
@@ -173,7 +177,13 @@ def meaning(label: str) -> Meaning | None:
     fuller = _first(_PATTERNS[0], whole)
     if plain in _RESULTS and fuller not in (Meaning.FIRM_FLOW, Meaning.EQUITY_FLOW):
         return plain  # its brackets say how it is computed
-    return fuller or plain or _IN_A_TABLE.get(label_key(label) or "")
+    return fuller or plain or _IN_A_TABLE.get(label_key(label) or "") or _glossed(whole, bare)
+
+
+def _glossed(whole: str, bare: str) -> Meaning | None:
+    """A label in another script may give its English name in brackets."""
+    glosses = [] if re.search("[A-Za-z]", bare) else _BRACKETS.findall(whole)
+    return next(filter(None, (meaning(gloss[1:-1]) for gloss in glosses)), None)
 
 
 def _first(patterns: list[tuple[Meaning, re.Pattern[str]]], text: str) -> Meaning | None:

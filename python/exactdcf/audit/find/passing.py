@@ -8,6 +8,7 @@ from itertools import accumulate
 from exactdcf.audit.find.expressions import Expr
 from exactdcf.audit.find.limits import LONGEST_RANGE, SHORT_RANGE
 from exactdcf.formulas.book import Book
+from exactdcf.formulas.graph import target
 from exactdcf.formulas.nodes import (
     Binary,
     Call,
@@ -46,6 +47,11 @@ class Passing:
         if call.name == "SUBTOTAL" and call.args[0] in (Number(9), Number(109)):
             whole = Call("SUM", call.args[1:])
             return whole if self._evaluate(whole, at) == self._evaluate(call, at) else None
+        if call.name in ("OFFSET", "INDIRECT"):  # as a switch between cases
+            ref = target(self.book, call, at)
+            return (
+                ref if ref and ref.is_cell and self._evaluate(ref, at) == self._evaluate(call, at) else None
+            )
         if call.name == "LET":
             return _without_variables(call)
         if call.name == "IF" and not spreads(call.args[0], ranges_only=True):

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import same
-from exactdcf.audit.find.labels import words
-from exactdcf.audit.find.lines import ACROSS, moved
+from exactdcf.audit.find.labels import title, words
+from exactdcf.audit.find.lines import ACROSS, DOWN, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import in_line, step_at, titled
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
+from exactdcf.formulas.book import Book
 from exactdcf.formulas.calculate import NotComputable, Scenario
 from exactdcf.formulas.graph import graph_of
 from exactdcf.grid import Place
@@ -23,6 +24,8 @@ _MOST_YEARS_BACK = 6
 _MOST_FOLLOWED = 2_000  # formulas behind one change
 _LARGEST_AREA = 60
 _MOST_YEARS = 15  # of a statement
+_OPERATING_ACTIVITIES = words(r"^\W*(cash ?flows? from )?operating activities\W*$")
+_LONGEST_SECTION = 15  # rows
 _LINK_TO_A_STATEMENT = words(
     r"=([-+]?)'?\[\d+\](cfs?|cash ?flows?( statement)?)'?![$\w]+$"
 )  # in another file
@@ -114,7 +117,7 @@ def response_to_statement(row: Summand) -> float:
 def _reported_as(algebra: WorkbookAlgebra, cell: Place) -> int:
     """1 if a typed figure is a cash flow statement's, or a copy of one; -1 if a copy with its sign turned."""
     book, value = algebra.book, algebra.cell(cell).value
-    if _is_reported(algebra, cell):
+    if _is_reported(algebra, cell) or _is_under_operating_activities(book, cell):
         return 1
     if link := _LINK_TO_A_STATEMENT.match(book.formulas.get(cell, "")):
         return -1 if link[1] == "-" else 1
@@ -143,3 +146,12 @@ def _is_reported(algebra: WorkbookAlgebra, cell: Place) -> bool:
     whole = Summand(algebra, algebra.cell(total), 1, algebra.cell(total))
     parts = whole.inside(lambda part: part.meaning in (None, *WORKING))
     return not parts or any(cell in part.cells and part.weight > 0 for part in parts)
+
+
+def _is_under_operating_activities(book: Book, cell: Place) -> bool:
+    """Whether it is an item of working capital in an extract from a statement, under that heading."""
+    above = (moved(cell, DOWN, -far) for far in range(1, min(_LONGEST_SECTION, cell.row)))
+    headed = (
+        _OPERATING_ACTIVITIES.search(title(book, each, True)) for each in above if not book.number(each)
+    )
+    return meaning_of(book, cell) in (Meaning.CURRENT_ASSET, Meaning.CURRENT_LIABILITY) and any(headed)

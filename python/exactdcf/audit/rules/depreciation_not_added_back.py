@@ -37,8 +37,8 @@ def _missing(flow: BuiltFlow) -> list[tuple[Summand, Place, bool]]:
     rows = [
         row for row in (*flow.rows, *flow.below) if row.meaning is Meaning.DEPRECIATION and row.amount < 0
     ]
-    if rows:
-        return [(capex[0], rows[0].place, True)] if len(rows) == 1 else []
+    if len(rows) == 1:
+        return [(capex[0], rows[0].place, True)]
     near = in_line(capex[0].algebra.book, capex[0].place, Meaning.DEPRECIATION)
     cell = next(near, None) if flow.start.meaning in AFTER_DEPRECIATION else None
     return [(capex[0], cell, False)] if cell else []

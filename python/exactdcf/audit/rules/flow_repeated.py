@@ -3,7 +3,8 @@
 from collections import Counter
 
 from exactdcf.audit.find.expressions import same
-from exactdcf.audit.find.lines import moved, step_of
+from exactdcf.audit.find.lines import copies_of, moved, step_of
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.grid import Place
 
@@ -21,6 +22,8 @@ def check(reading: FoundValuation) -> Findings:
     )
     if len(cells) > _FEWEST and len(set(cells)) == len(cells) - 1 and reading.one_flow_a_period:
         counts = Counter((cell, 0.0, 0.0) for cell in cells if _has_a_gap(reading, cells))
+    if len(cells) > _FEWEST and len(set(cells)) == 1 and _is_one_of_a_row(reading, cells[0]):
+        counts = Counter((cell, 0.0, 0.0) for cell in cells)
     for (cell, _, _), times in counts.most_common(1):
         if times > 1 and same(reading.scale, 1):
             message = (
@@ -37,3 +40,10 @@ def _has_a_gap(reading: FoundValuation, cells: list[Place]) -> bool:
     return any(
         cell not in cells and cell not in reading.through and reading.book.number(cell) for cell in line
     )
+
+
+def _is_one_of_a_row(reading: FoundValuation, cell: Place) -> bool:
+    """Whether the years beside it have other flows by its own formula. If not, it is an annuity."""
+    book, year = reading.book, year_of(reading.book, cell)
+    line = copies_of(book, cell, year.step) if year and cell in book.formulas else []
+    return len({book.number(each) for each in line}) > _FEWEST and cell in (line[0], line[-1])

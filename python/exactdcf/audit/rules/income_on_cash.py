@@ -11,6 +11,7 @@ RIGHT = {"C4:G4": "=C3*0.18"}
 _EARNED = words(
     r"^(?!.*(before|excl|\bnet\b|expense))"
     r".*((interest|investment|financ\w+|treasury) income|income (from|on) (investment|cash|deposit))"
+    r"|^\W*other income\W*$"
 )
 _LEAST = 0.02  # of the flow
 
@@ -27,7 +28,7 @@ def check(reading: FoundValuation) -> Findings:
     rows = [*flow.rows, *flow.start.inside(lambda row: not any(map(_EARNED.search, row.labels)))]
     if any(row.meaning in (Meaning.INTEREST, Meaning.EBT, Meaning.NET_INCOME) for row in rows):
         return  # it is worked back from a profit after interest, which may take the income out again
-    earned = [row for row in rows if any(map(_EARNED.search, row.labels))]
+    earned = [row for row in rows if row is not flow.start and any(map(_EARNED.search, row.labels))]
     if earned and sum(row.amount for row in earned) > _LEAST * abs(sum(row.amount for row in flow.rows)):
         first = earned[0]
         label, cell = next(

@@ -5,6 +5,7 @@ from exactdcf.audit.find.cash_flow import AFTER_INTEREST, BuiltFlow, FlowKind, c
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import in_line
 from exactdcf.audit.find.summands import Summand
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rewrites import Edit, about, dropped, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.nodes import Ref
@@ -52,4 +53,7 @@ def _after_interest(flow: BuiltFlow) -> list[Edit]:
         ebit = next((part for part in row.parts if part.meaning is Meaning.EBIT), None)
         if charged(row.parts) or not row.parts:
             return [replaced(row, [(1, Ref.to(ebit.place))]) if ebit else (row, None)]
-    return [(start, None)] if charged(flow.below) else []
+    year = year_of(start.algebra.book, start.cells[-1]) if start.cells else None
+    years = (year_of(start.algebra.book, row.place) for row in charged(flow.below))
+    # A past year's interest only stands behind a figure from which the forecast grows.
+    return [(start, None)] if any(not (year and own) or own.year >= year.year for own in years) else []

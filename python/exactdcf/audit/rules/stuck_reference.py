@@ -1,14 +1,16 @@
 """Every period reads the first period's figure, though that row has one for each: a $ too many."""
 
+from exactdcf.audit.find.cash_flow import OF_A_PERIOD
 from exactdcf.audit.find.feeding import feeding_of
 from exactdcf.audit.find.lines import Step, moved, span
-from exactdcf.audit.find.summands import label_of
+from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.summands import label_of, meaning_of
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
-from exactdcf.formulas.nodes import Node, Ref, rewrite
+from exactdcf.formulas.nodes import Binary, Node, Ref, rewrite, walk
 from exactdcf.grid import Place
 
 WRONG = {"A13": "Capex % of revenue", "C13:G13": [0.08, 0.07, 0.065, 0.06, 0.055], "C7:G7": "=C3*$C$13"}
@@ -32,7 +34,7 @@ def check(audited: AuditedBook) -> Findings:
             if (own := year_of(book, each)) and own.year == year.year
         }
         lines = {each: _readers(book, cell, year.step, each) for each in sorted(stuck)}
-        lines = {each: line for each, line in lines.items() if _goes_unread(book, each, stuck[each], line)}
+        lines = {each: line for each, line in lines.items() if _is_passed_over(book, each, stuck[each], line)}
         for first, line in list(lines.items())[:1]:
             fixes: Fixes = {}
             for index, reader in enumerate(line[1:], start=1):
@@ -58,15 +60,29 @@ def _readers(book: Book, first: Place, step: Step, source: Place) -> list[Place]
     return line
 
 
-def _goes_unread(book: Book, source: Place, step: Step, line: list[Place]) -> bool:
-    """Whether the row of `source` goes on with other figures, that are not used and not the line's."""
+def _is_passed_over(book: Book, source: Place, step: Step, line: list[Place]) -> bool:
+    """Whether the row of `source` goes on with other figures, that are not the line's.
+
+    They must go unused, unless the line is an amount of each period that stays the same share of it.
+    """
     graph, later = graph_of(book), [moved(source, step, index) for index in range(1, len(line))]
     values = [book.number(cell) for cell in later]
     if len(line) < 3 or None in values or set(values) == {book.number(source)}:
         return False
     unread = sum(set(graph.dependents(cell)) <= set(later) for cell in later)
     return (
-        2 * unread > len(later)
+        (2 * unread > len(later) or _is_a_share(book, source, line))
         and graph.downstream(line[1:]).isdisjoint(later)
         and not set(later) & set(line)
     )
+
+
+def _is_a_share(book: Book, source: Place, line: list[Place]) -> bool:
+    """Not of capex: D&A rightly takes a share of one year's."""
+    kind, whole, tree = meaning_of(book, source), book.number(source) or 0.0, book.tree(line[1])
+    if not isinstance(tree, Binary) or tree.op != "*" or Ref.to(source) not in (tree.left, tree.right):
+        return False
+    grown = any(isinstance(part, Binary) and part.op == "^" for part in walk(tree))
+    shares = [abs((book.number(cell) or 0) / whole) for cell in line] if abs(whole) > 1 else [1.0]
+    own = meaning_of(book, line[1])
+    return own in OF_A_PERIOD and kind not in (own, Meaning.CAPEX) and not grown and max(shares) < 1

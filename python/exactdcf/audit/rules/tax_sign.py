@@ -1,7 +1,8 @@
 """Tax on a profit adds to the flow."""
 
-from exactdcf.audit.find.cash_flow import BEFORE_INTEREST, PROFITS, cash_flow_of
+from exactdcf.audit.find.cash_flow import BEFORE_INTEREST, PROFITS, BuiltFlow, cash_flow_of
 from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rewrites import about, rewritten, turned
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 
@@ -12,6 +13,10 @@ RIGHT = {"C10:G10": "=C4-C5+C6-C7-C9"}
 @AuditRule(Stage.CASH_FLOW, 20, ERROR, WRONG, RIGHT, evident=True)
 def check(reading: FoundValuation) -> Findings:
     cash = cash_flow_of(reading)
+    if cash.start is Meaning.NET_INCOME and len(rows := cash.each(_added_to_profit)) > 2:
+        message = f"The tax in {rows[0].place} adds to the profit, so net income is above the pretax profit."
+        sure = rows[0].meaning is Meaning.TAX
+        yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
     if cash.start not in BEFORE_INTEREST:
         return  # tax may be added back to net income, to be taken afresh
     rows = cash.against(Meaning.TAX, -1, within_profit=True)
@@ -25,3 +30,12 @@ def check(reading: FoundValuation) -> Findings:
         message = f"The tax in {rows[0].place} raises the cash flow, though the firm makes a profit."
         sure = all(bases)
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
+
+
+def _added_to_profit(flow: BuiltFlow) -> list[Summand]:
+    """A share of the profit before tax, which is all that stands between that and net income."""
+    match flow.start.parts if flow.start else ():
+        case [before, tax] if before.meaning is Meaning.EBT and tax.meaning in (None, Meaning.TAX):
+            share = [part.meaning for part in tax.parts] == [Meaning.EBT]
+            return [tax] if share and 0 < tax.amount < before.amount else []
+    return []

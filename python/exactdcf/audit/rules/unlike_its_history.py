@@ -10,7 +10,7 @@ from exactdcf.audit.find.feeding import feeding_of
 from exactdcf.audit.find.lines import Step, copies_of, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year, in_line
-from exactdcf.audit.find.summands import Summand, label_of, meaning_of
+from exactdcf.audit.find.summands import FLOWS, Summand, label_of, meaning_of
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rewrites import dropped, rewritten, turned
@@ -42,8 +42,18 @@ def check(audited: AuditedBook) -> Findings:
     first = first_year(audited.readings[0]) if audited.readings else None
     for cell in book.select(feeding_of(audited).first_copies, _only_adds) if first else ():
         year = year_of(book, cell)
-        if year and first and year.year == first.year and meaning_of(book, cell) in _SUBTOTALS:
-            yield from _compared(audited.readings[0].algebra, cell, year.step)
+        if year and first and year.year - first.year in (0, 1):
+            algebra = audited.readings[0].algebra
+            named = year.year == first.year and meaning_of(book, cell) in _SUBTOTALS
+            if named or _has_other_rows(algebra, cell, year.step):
+                yield from _compared(algebra, cell, year.step)
+
+
+def _has_other_rows(algebra: WorkbookAlgebra, cell: Place, step: Step) -> bool:
+    """Whether the period before is a sum too, of nearly the same rows. Any label will then do."""
+    now = set(_signs(algebra, cell, step))
+    before = {moved(row, step) for row in _signs(algebra, moved(cell, step, -1), step)}
+    return len(now & before) > 1 and len(now ^ before) == 1 and meaning_of(algebra.book, cell) not in FLOWS
 
 
 def _only_adds(tree: Node) -> bool:
@@ -67,7 +77,8 @@ def _compared(algebra: WorkbookAlgebra, cell: Place, step: Step) -> Iterator[Fin
     if fits(signs):
         return
     near = (*_between(min(signs), cell, step), *islice(in_line(book, cell, Meaning.DEPRECIATION), 1))
-    between = (row for row in near if row not in signs)
+    summed = (moved(row, step) for row in _signs(algebra, moved(cell, step, -1), step))
+    between = (row for row in dict.fromkeys((*summed, *near)) if row not in (*signs, cell))
     changes = [(row, sign) for row in signs for sign in (0, -signs[row])]
     changes += [(row, sign) for row in between if meaning_of(book, row) not in _SUBTOTALS for sign in (1, -1)]
     for row, sign in changes:

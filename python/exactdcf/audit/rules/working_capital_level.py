@@ -23,7 +23,7 @@ _MOST_READERS = 8
 @AuditRule(Stage.CASH_FLOW, 60, ERROR, WRONG, RIGHT, evident=True)
 def check(reading: FoundValuation) -> Findings:
     rows = cash_flow_of(reading).each(_undifferenced)
-    if not rows:
+    if not rows or _starts_from_nothing(reading, rows):
         return
     sure = _is_differenced_elsewhere(rows[-1]) or all(
         _nets_assets_and_liabilities(row) and _is_called_a_balance(row) for row in rows
@@ -45,6 +45,15 @@ def check(reading: FoundValuation) -> Findings:
             "It seems to be the whole balance, and only its rise over the period uses cash."
         )
         yield about(rows, WARNING, message, rewritten(map(_as_a_change, rows)), certain=False)
+
+
+def _starts_from_nothing(reading: FoundValuation, rows: list[Summand]) -> bool:
+    """A new business's first change is its whole balance."""
+    flows = cash_flow_of(reading).flows
+    if len(rows) > 1 or len(flows) < 2 or rows[0] not in flows[0].rows or not rows[0].cells:
+        return False
+    cell = rows[0].cells[-1]
+    return not reading.book.number(moved(cell, step_at(reading.book, cell), -1))
 
 
 def _undifferenced(flow: BuiltFlow) -> list[Summand]:

@@ -25,6 +25,8 @@ RIGHT = {"C6:G6": "=C13"}
 _MEANT = labels.words(
     r"prior|previous|last|next|\blag|open|begin|\bbop\b|forward|\bntm\b|t ?[-+] ?1|paid|payable"
 )
+# Tax may be paid a year in arrears, and an investment be made a year ahead.
+_MAY_LAG: dict[Meaning | None, int] = {Meaning.TAX: -1, Meaning.CAPEX: 1, Meaning.WORKING_CAPITAL_CHANGE: 1}
 _MOST_HISTORY = 8  # years
 
 Slip = tuple[Ref, YearHeading, YearHeading]  # a reference, its formula's year, and its own
@@ -78,6 +80,7 @@ def check(audited: AuditedBook) -> Findings:
         repeated = (
             ref in added and read in OF_A_PERIOD and (len(added) > 1 or read is meaning_of(book, cells[0]))
         )
+        repeated = repeated and offsets != {_MAY_LAG.get(read)}
         sure = borne_out and repeated and bool(fixes) and not alone and len(cells) > 2
         finding = Finding(ERROR if sure else WARNING, cells[0], message, tuple(cells), fixes, certain=sure)
         between[cells[0] if borne_out else (own.header, other.header, *offsets)].append(finding)

@@ -1,0 +1,48 @@
+"""Abbreviations and other languages, put into the plain English in which a label's meaning is looked up."""
+
+import re
+
+from exactdcf.table.units import folded
+
+# Each entry is `plain words: a pattern of what stands for them`, in small letters and without accents.
+_ENTRIES = r"""
+    profit before tax: ergebnis vor (ertrag)?steuern|\w+ (antes d[eo]s?|avant) imp\w+|taxable (income|profit)
+        |pre.?tax (inc|earnings)|利润总额;
+    net income: ^ni$|^eat$|^net ?(inc(om|ome)?|loss|result)|jahresuberschuss|ergebnis nach steuern
+        |resultat net|(beneficio|resultado) neto|utile netto|zysk netto|profit attributable to|净利润;
+    nopat: ^ebi$|taxed ebit|ebit (net of|less) tax\w*|earnings before interest,? after tax\w*
+        |unlevered earnings|税后净?[经营][营业]利润;
+    ebitda: pbdit|pbitda|ebidta|ebita?d|oibda;
+    ebit: op(erating|er)?\.? ?(inc(ome)?|loss)|profit from operations|betriebsergebnis|lucro operacional
+        |resultat (d.exploitation|operationnel)|zysk operacyjny|息税前利润|营业利润;
+    operating cash flow: cffo|op(erating|er)?\.? (cf|cash ?flows?)|(cf|cash ?flows?|funds) from op\w+;
+    revenue: ^(group|consolidated) revenues?|revenues? from operations|receita( liquida)?|umsatz(erlose)?
+        |chiffre d.affaires|ricavi|przychody|营业收入;
+    tax: impots?|imposte|podatek|所得税;
+    depreciation: ^d/a$|dd&a|afa|amortyzacja|ammortament[io]|折旧\w*;
+    capex: cap\.? ?exp|capital additions|investissements|naklady inwestycyjne|资本性?支出
+        |purchases? of (equipment|(in)?tangible)\w*;
+    change in working capital: 营运资[本金]\w*[变增]\w*|changes? in assets (and|&) liabilities
+        |growth in (net )?working capital|(working capital|n?wc) (investment|adjustment)s?;
+    working capital: n?\.?w\.c|twc|net current assets|capitale circolante|kapital\w* obrotow\w+|营运资[本金];
+    change: chn?ge?|ch(?=\.? in)|diff(erence)?(?=\.? in)|incr|decr|var(?=\.)|cambios?|veranderung|zmiana;
+    interest: int(?=\.? exp)|zinsaufwand|gastos financieros|利息;
+    repayment: (mandatory|scheduled) amorti\w+;
+    net borrowing: net borrowings(?= ?[(/]\W*repa)|net debt issu\w+|(change|increase) in net debt
+"""
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    joined = "".join(line.strip() for line in text.splitlines())
+    return re.compile(f"(?<![a-z])(?:{joined})(?![a-z])")
+
+
+_GLOSSARY = [(plain.strip(), _pattern(text)) for plain, text in (e.split(":") for e in _ENTRIES.split(";"))]
+
+
+def in_plain_words(label: str) -> str:
+    """A label as it is, unless the glossary knows some of its words."""
+    plain = before = folded(label).strip()
+    for words, pattern in _GLOSSARY:
+        plain = pattern.sub(words, plain)
+    return label if plain == before else plain
