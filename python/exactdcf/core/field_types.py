@@ -55,8 +55,12 @@ class Field:
     section: Section
     example: str = ""  # the cells after the label, under Year,0,1,2
     help: str = ""  # its meaning in the manual. Without it, the input has no row in a model table
-    synonyms: str = ""  # the manual shows those before the semicolon
+    synonyms: str = ""  # other labels, with commas between
     _: KW_ONLY
+    # Looser ways to say it. After `?` one is only a guess: it counts if the table lacks the input, and the
+    # result says so.
+    wordings: str = ""
+    allows: str = ""  # the terms of table/lexicon.py that may stand beside any of its labels and wordings
     limits: Limits | None = None  # if not those of any rate or amount
     group: Group | None = None
     replaces: bool = True  # False if it may stand beside the others of its group
@@ -84,3 +88,6 @@ class Field:
 POSITIVE, NOT_NEGATIVE = Limits("above zero", above=0), Limits("zero or more", least=0)
 SHARE = Limits("from 0% to 100%", least=0, most=1)
 _ANY_RATE, _ANY_AMOUNT = Limits("above -100%", above=-1), Limits()
+# Terms that several records allow.
+OF_A_BALANCE = "today market value balance outstanding"
+OF_A_FIRMS_FLOW = "free unlevered firm aftertax net new forecast future operating investor asset"

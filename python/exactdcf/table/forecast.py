@@ -2,43 +2,21 @@
 
 from collections.abc import Collection
 
-from exactdcf.core.fields.forecast import NO_FORECAST, RECORDS
+from exactdcf.core.fields.forecast import NO_FORECAST, OPENING_SHEET, RECORDS
 from exactdcf.core.inputs import plain_name
 from exactdcf.grid import Cell
 from exactdcf.table.lines import LabelledLine, keys_of
 
-BALANCE_SHEET = {
-    "cash": "cash, cash balance, cash and equivalents, cash and cash equivalents, caja, efectivo",
-    "securities": "securities, marketable securities, short-term investments, inversiones temporales",
-    "receivables": "receivables, accounts receivable, trade receivables, debtors, AR, cuentas por cobrar",
-    "inventory": "inventory, inventories, inventario, inventarios",
-    "other_net_assets": "other net assets, other assets, other current assets, prepaid expenses, goodwill",
-    "fixed_assets": """fixed assets, net fixed assets, PP&E, net PP&E, PP&E net, property plant and equipment,
-        activos fijos""",
-    "payables": "payables, accounts payable, trade payables, creditors, AP, cuentas por pagar",
-    "short_term_debt": "short-term debt, short-term loans, overdraft, revolver, deuda de corto plazo",
-    "long_term_debt": "long-term debt, long-term loans, LT debt, term loan, debt, deuda de largo plazo",
-    "share_capital": "share capital, common stock, paid-in capital, capital social",
-    "retained_earnings": "retained earnings, reserves, utilidades retenidas",
-}
+BALANCE_SHEET = {key.removeprefix("opening_"): field.synonyms for key, field in OPENING_SHEET.items()}
 _OPENING = ("opening", "beginning", "starting", "initial")
-_SYNONYMS = {
-    "planned_equity": "planned equity injection, equity injection, equity contribution",
-    "debt_share": "debt share of deficit, share of deficit borrowed",
-    "loan_term": "long-term loan term, loan tenor, debt term, loan maturity, repayment period, plazo",
-    "payout": "payout ratio, dividend payout, dividend payout ratio",
-    "short_term_rate": "short-term interest rate, short-term loan rate, overdraft rate, revolver rate",
-    "deposit_rate": "interest rate on deposits, return on securities, interest income rate",
-    "prior_net_income": "prior year net income, last year's net income, previous net income",
-    "remaining_life": "remaining useful life",
-    "remaining_term": "remaining loan term",
-}
+# Minimum cash is read in any table, and so by its terms.
+_SYNONYMS = {key: f.synonyms for key, f in RECORDS.items() if not f.help and key not in OPENING_SHEET}
 _REVENUE = frozenset(["revenue", "base_revenue", "volume"])
 
 
 def names_of(labels: dict[str, str]) -> dict[str, str]:
     """The key of each label's plain name."""
-    return {plain_name(name): key for key, names in labels.items() for name in names.split(",")}
+    return {plain_name(name): key for key, names in labels.items() for name in names.split(",") if name}
 
 
 def key_named(line: LabelledLine, names: dict[str, str]) -> str | None:

@@ -31,7 +31,7 @@ def _plain(text: str) -> str:
 
 
 def _listed(names: str) -> list[str]:
-    return [_plain(name) for name in re.findall("[^,;]+", names)]
+    return [_plain(name) for name in names.split(",") if name]
 
 
 # The labels that are known letter by letter. Stored tables rely on them, so their meaning is fixed.
@@ -50,7 +50,7 @@ _MONTH_NAMES = (
 # Growth (forecast), EBIT (1 - t) and Debt / Capital are not the inputs that they start with.
 _NO_MERE_REMARK = {("growth", "forecast_growth"), ("ebit", "nopat"), ("debt", "leverage")}
 _GROW_ALIKE = frozenset(["income", "ebit", "ebitda", "nopat", "dividend", "operating", "net"])  # in the end
-_PRICES = ("prices", "pricebasis", "precios")
+_PRICES = _listed(f"Prices, {FIELDS['prices'].synonyms}")
 _PERCENTAGE = re.compile(r"[0-9][0-9.,]* ?%")
 _WITHOUT_DEPRECIATION = re.compile(
     r"\b(ex|excl|excluding|before|without|other than)\W+(d&a|dep\w*( (and|&) amort\w*)?)", re.IGNORECASE

@@ -5,56 +5,78 @@ from exactdcf.core.field_types import NOT_NEGATIVE, POSITIVE, SHARE, Field, Limi
 NO_FORECAST = "it belongs to a forecast, which has Revenue, Minimum cash and no FCF"
 
 
-def _opening(item: str, limits: Limits | None = NOT_NEGATIVE) -> Field:
-    return Field(f"Opening {item}", Shape.SINGLE, Measure.MONEY, Section.OPENING_SHEET, limits=limits)
+def _opening(item: str, names: str, limits: Limits | None = NOT_NEGATIVE) -> Field:
+    """Its synonyms are the `names` of that line in a balance sheet. A table puts Opening before them."""
+    label = f"Opening {item}"
+    return Field(label, Shape.SINGLE, Measure.MONEY, Section.OPENING_SHEET, synonyms=names, limits=limits)
 
 
+# fmt: off
 OPENING_ASSETS = {
-    "opening_cash": _opening("cash"),
-    "opening_securities": _opening("securities"),
-    "opening_receivables": _opening("receivables"),
-    "opening_inventory": _opening("inventory"),
-    "opening_other_net_assets": _opening("other net assets", None),
-    "opening_fixed_assets": _opening("fixed assets"),
+    "opening_cash": _opening("cash",
+        "cash, cash balance, cash and equivalents, cash and cash equivalents, caja, efectivo"),
+    "opening_securities": _opening("securities",
+        "securities, marketable securities, short-term investments, inversiones temporales"),
+    "opening_receivables": _opening("receivables",
+        "receivables, accounts receivable, trade receivables, debtors, AR, cuentas por cobrar"),
+    "opening_inventory": _opening("inventory", "inventory, inventories, inventario, inventarios"),
+    "opening_other_net_assets": _opening("other net assets",
+        "other net assets, other assets, other current assets, prepaid expenses, goodwill", None),
+    "opening_fixed_assets": _opening("fixed assets",
+        """fixed assets, net fixed assets, PP&E, net PP&E, PP&E net, property plant and equipment,
+        activos fijos"""),
 }
 OPENING_CLAIMS = {
-    "opening_payables": _opening("payables"),
-    "opening_short_term_debt": _opening("short-term debt"),
-    "opening_long_term_debt": _opening("long-term debt"),
-    "opening_share_capital": _opening("share capital", None),
-    "opening_retained_earnings": _opening("retained earnings", None),
+    "opening_payables": _opening("payables",
+        "payables, accounts payable, trade payables, creditors, AP, cuentas por pagar"),
+    "opening_short_term_debt": _opening("short-term debt",
+        "short-term debt, short-term loans, overdraft, revolver, deuda de corto plazo"),
+    "opening_long_term_debt": _opening("long-term debt",
+        "long-term debt, long-term loans, LT debt, term loan, debt, deuda de largo plazo"),
+    "opening_share_capital": _opening("share capital",
+        "share capital, common stock, paid-in capital, capital social", None),
+    "opening_retained_earnings": _opening("retained earnings",
+        "retained earnings, reserves, utilidades retenidas", None),
 }
 OPENING_SHEET = OPENING_ASSETS | OPENING_CLAIMS
 DAYS = {"receivables": "receivable_days", "inventory": "inventory_days", "payables": "payable_days"}
 
-# fmt: off
 RECORDS = {
     "minimum_cash": Field("Minimum cash", Shape.BALANCE, Measure.MONEY, Section.FINANCING, "20",
         "With `Revenue` and no `FCF`, it makes the table a [forecast](forecast.md)",
-        "Caja mínima; Minimum cash balance, Min cash, Minimum cash required, Saldo mínimo de caja",
+        "Caja mínima, Minimum cash balance, Min cash, Minimum cash required, Saldo mínimo de caja",
         limits=NOT_NEGATIVE),
     "planned_equity": Field("Planned equity", Shape.FLOW, Measure.MONEY, Section.FINANCING,
+        synonyms="planned equity injection, equity injection, equity contribution",
         limits=NOT_NEGATIVE, hint="What the owners pay in regardless."),
     "initial_equity": Field("Planned equity today", Shape.SINGLE, Measure.MONEY, Section.FINANCING,
         limits=NOT_NEGATIVE, hint="What the owners pay in today regardless."),
     "debt_share": Field("Debt share", Shape.BALANCE, Measure.PERCENT, Section.FINANCING,
+        synonyms="debt share of deficit, share of deficit borrowed",
         limits=SHARE, hint="The part of an investment deficit that is borrowed."),
     "loan_term": Field("Loan term", Shape.SINGLE, Measure.YEARS, Section.FINANCING,
+        synonyms="long-term loan term, loan tenor, debt term, loan maturity, repayment period, plazo",
         limits=POSITIVE, hint="The whole years over which a long-term loan is repaid."),
     "payout": Field("Payout", Shape.RATE, Measure.PERCENT, Section.FINANCING,
+        synonyms="payout ratio, dividend payout, dividend payout ratio",
         limits=SHARE, hint="Dividends, as a share of the net income of the period before."),
     "surplus_payout": Field("Surplus payout", Shape.RATE, Measure.PERCENT, Section.FINANCING,
         limits=SHARE, hint="The part of a surplus that goes back to the owners."),
     "short_term_rate": Field("Short-term rate", Shape.RATE, Measure.PERCENT, Section.FINANCING,
+        synonyms="short-term interest rate, short-term loan rate, overdraft rate, revolver rate",
         hint="The annual rate on short-term loans."),
     "deposit_rate": Field("Deposit rate", Shape.RATE, Measure.PERCENT, Section.FINANCING,
+        synonyms="interest rate on deposits, return on securities, interest income rate",
         hint="The annual rate that securities earn."),
     **OPENING_SHEET,
     "prior_net_income": Field("Prior net income", Shape.SINGLE, Measure.MONEY, Section.OPENING_SHEET,
+        synonyms="prior year net income, last year's net income, previous net income",
         hint="That of the period just ended, for the first dividend."),
     "remaining_life": Field("Remaining life", Shape.SINGLE, Measure.YEARS, Section.OPENING_SHEET,
+        synonyms="remaining useful life",
         limits=POSITIVE, hint="The years over which the opening fixed assets depreciate."),
     "remaining_term": Field("Remaining term", Shape.SINGLE, Measure.YEARS, Section.OPENING_SHEET,
+        synonyms="remaining loan term",
         limits=POSITIVE, hint="The years over which the opening long-term debt is repaid."),
 }
 # fmt: on
