@@ -11,7 +11,7 @@ from exactdcf.table import vocabulary
 from exactdcf.table.lexicon import singular, terms_of
 from exactdcf.table.qualifiers import changes_meaning, changes_terms, has_changing_phrase
 from exactdcf.table.units import Unit, is_unit, unit_in, words_of
-from exactdcf.table.wordings import LOAN_KEYS, LOAN_NAMES, SCENARIO_NAMES, VOCABULARY, Wording, worded
+from exactdcf.table.wordings import LOAN_KEYS, LOAN_NAMES, SCENARIO_NAMES, Wording, all_terms, worded
 
 HEADER = "header"  # the key of Year, Period, Date and their kin
 MONEY = frozenset(key for key, field in FIELDS.items() if field.unit is Measure.MONEY)
@@ -91,9 +91,9 @@ def key_or_header(text: str) -> str | None:
     """`read_label(text).key`, but quick to dismiss the many texts of a large sheet."""
     first = _FIRST_WORD.match(text)
     word = first[1].lower() if first else ""
-    known = word.replace("coste", "costo")[:6] in _BEGINNINGS or singular(word) in VOCABULARY
-    known = known or text.endswith(")")
-    return read_label(text).key if known or word in _MONTH_NAMES or is_unit([word]) else None
+    known = word.replace("coste", "costo")[:6] in _BEGINNINGS or text.endswith(")")
+    known = known or word in _MONTH_NAMES or is_unit([word]) or singular(word) in all_terms()
+    return read_label(text).key if known else None
 
 
 def label_key(cell: object) -> str | None:

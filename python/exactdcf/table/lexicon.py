@@ -187,6 +187,8 @@ _FILLER = """to per total expected estimated estimate est projected assumed assu
 _AMPERSAND = re.compile(r"\b([a-z]{1,2}) ?& ?([a-z])\b")
 _SYMBOLS = str.maketrans({"β": " beta ", "δ": " change ", "∆": " change ", "×": " x ", "∞": " terminal "})
 _SIGN = re.compile(r"([/+#])")
+_NOISE = re.compile(r"\bp\.a\b|\bo/s\b|(?<=[a-z]{3}) y (?=[a-z]{3})|(?<=[0-9]{2})[aef]\b")
+_ONWARDS = re.compile(r"(?<=[0-9]) ?\+(?! ?\w)")  # 2030+
 
 Rewrites = dict[tuple[str, ...], tuple[str, ...]]
 
@@ -198,13 +200,14 @@ def singular(word: str) -> str:
 
 
 def _words(text: str) -> list[str]:
-    text = _AMPERSAND.sub(r"\1n\2", folded(text).translate(_SYMBOLS))
-    text = re.sub(r"\bin issue\b", "outstanding", text)
-    text = re.sub(r"\bp\.a\b|\bo/s\b|(?<=[a-z]{3}) y (?=[a-z]{3})|(?<=[0-9]{2})[aef]\b", " ", text)
-    words = (
-        word for part in _SIGN.split(text) for word in ([part] if part in ("/", "+", "#") else words_of(part))
-    )
-    return [singular(word) for word in words if word and word not in _LINKS]
+    text = folded(text)
+    if "&" in (text := text if text.isascii() else text.translate(_SYMBOLS)):
+        text = _AMPERSAND.sub(r"\1n\2", text)
+    text = re.sub(r"\bin issue\b", "outstanding", text) if "in issue" in text else text
+    words: list[str] = []
+    for part in _SIGN.split(_NOISE.sub(" ", text)):
+        words += [part] if part in ("/", "+", "#") else words_of(part)
+    return [singular(word) for word in words if word not in _LINKS]
 
 
 def _rewrites(entries: str, spell: bool) -> Rewrites:
@@ -224,20 +227,21 @@ KNOWN_WORDS |= {*_DROPPED, *_MONEY, *_LINKS}
 
 
 def _rewritten(words: list[str], rewrites: Rewrites) -> list[str]:
-    terms, at = list[str](), 0
-    while at < len(words):
-        end = min(at + _LONGEST.get(words[at], 1), len(words))
-        while end > at + 1 and tuple(words[at:end]) not in rewrites:
-            end -= 1
-        terms += rewrites.get(tuple(words[at:end]), words[at:end])
-        at = end
+    """Each longest phrase from the left is replaced by its terms."""
+    terms, rest = list[str](), tuple(words)
+    while rest:
+        phrase = rest[: _LONGEST.get(rest[0], 1)]
+        while len(phrase) > 1 and phrase not in rewrites:
+            phrase = phrase[:-1]
+        terms += rewrites.get(phrase, phrase)
+        rest = rest[len(phrase) :]
     return terms
 
 
 @lru_cache(maxsize=8192)
 def terms_of(text: str) -> tuple[str, ...]:
     """A text's terms in order, without filler and money units. What is left of a ratio's stroke is `%`."""
-    terms = _words(re.sub(r"(?<=[0-9]) ?\+(?! ?\w)", " after ", text))  # 2030+
+    terms = _words(_ONWARDS.sub(" after ", text))
     for rewrites in _PASSES:
         terms = _rewritten(terms, rewrites)
     terms = [term for term in terms if term not in _DROPPED]

@@ -5,7 +5,8 @@ the input allows. Those are in its record: the label, the synonyms and the loose
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
 from exactdcf.core.field_types import Measure
@@ -31,27 +32,32 @@ class Wording(NamedTuple):
     guess: bool
 
 
-def _wordings() -> Iterator[Wording]:
-    for key, field in FIELDS.items():
-        allowed = {
-            *field.allows.split(),
-            *(("%", "rate") if field.percent or key == "debt_to_equity" else ()),
-        }
-        allowed |= {"year"} if field.unit is Measure.YEARS else set()
-        allowed -= {"%"} if field.unit is Measure.MONEY else set()
-        own = f"{field.label},{field.synonyms}" if field.help and key != "prices" else ""  # labels.py has it
-        for text in f"{own},{field.wordings}".split(","):
-            # One letter is a label only as it stands: D is debt, but D % is not known.
-            if (terms := frozenset(terms_of(text))) and (len(text.strip()) > 1 or text.strip() == "g"):
-                yield Wording(key, terms, terms | allowed, "?" in text)
+@cache
+def _wordings(key: str) -> list[Wording]:
+    field, found = FIELDS[key], []
+    allowed = {*field.allows.split(), *(("%", "rate") if field.percent or key == "debt_to_equity" else ())}
+    allowed |= {"year"} if field.unit is Measure.YEARS else set()
+    allowed -= {"%"} if field.unit is Measure.MONEY else set()
+    own = f"{field.label},{field.synonyms}" if field.help and key != "prices" else ""  # labels.py has it
+    for text in map(str.strip, f"{own},{field.wordings}".split(",")):
+        # One letter is a label only as it stands: D is debt, but D % is not known.
+        if (len(text) > 1 or text == "g") and (terms := frozenset(terms_of(text))):
+            found.append(Wording(key, terms, terms | allowed, "?" in text))
+    return found
 
 
-_BY_TERM: dict[str, list[Wording]] = defaultdict(list)
-for _wording in _wordings():
-    _BY_TERM[min(_wording.terms)].append(_wording)
-VOCABULARY = frozenset(
-    KNOWN_WORDS.union(LOAN_NAMES, SCENARIO_NAMES, *(w.allowed for some in _BY_TERM.values() for w in some))
-)
+@cache
+def _by_term() -> dict[str, list[Wording]]:
+    """Built when first needed: a table whose labels are all known letter by letter never needs it."""
+    index = defaultdict(list)
+    for wording in chain.from_iterable(map(_wordings, FIELDS)):
+        index[min(wording.terms)].append(wording)
+    return index
+
+
+@cache
+def all_terms() -> frozenset[str]:
+    return frozenset(KNOWN_WORDS.union(LOAN_NAMES, SCENARIO_NAMES, *map(allows, FIELDS)))
 
 
 def worded(terms: frozenset[str]) -> Wording | None:
@@ -64,9 +70,10 @@ def worded(terms: frozenset[str]) -> Wording | None:
 
 def wordings_within(terms: frozenset[str]) -> list[Wording]:
     """Those that the terms hold, whatever else they hold."""
-    return [w for term in terms for w in _BY_TERM.get(term, ()) if w.terms <= terms]
+    return [w for term in terms for w in _by_term().get(term, ()) if w.terms <= terms]
 
 
+@cache
 def allows(key: str) -> frozenset[str]:
     """Every term that a label of this input may have."""
-    return frozenset().union(*(w.allowed for some in _BY_TERM.values() for w in some if w.key == key))
+    return frozenset().union(*(w.allowed for w in _wordings(key)))
