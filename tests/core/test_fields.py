@@ -18,6 +18,7 @@ from exactdcf.workbook.model.build import model_workbook
 from support.tables import read
 
 HORIZON = members(Group.HORIZON)
+NEEDED = {"exit_multiple": ["ebitda"]}
 
 
 def example(*keys):
@@ -57,7 +58,7 @@ def test_flows_that_end_with_debt_are_warned_of():
 
 @pytest.mark.parametrize("key", HORIZON)
 def test_each_way_to_end_the_horizon_counts_everywhere(key):
-    table = example(key)
+    table = example(key, *NEEDED.get(key, []))
     assert not warning_on_summary(table)
     assert "flows end" not in " ".join(table.value().warnings)
     found = sensitivity(table)

@@ -10,15 +10,17 @@ from exactdcf.core.errors import InputError, scenario_name
 from exactdcf.core.field_types import LARGEST_AMOUNT, Shape
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.inputs import Inputs, Percent
+from exactdcf.core.route import GROWTH_KEYS
 from exactdcf.core.rows import Row, Timeline, within
 
 # Rows that may stop early, and the growth that then fills them.
 FILLED_BY = {
-    "revenue": ("revenue_growth", "forecast_growth"),
+    "revenue": GROWTH_KEYS,
     "fcf": ("forecast_growth",),
     "cfe": ("forecast_growth",),
 }
-_NEEDED_IN_PART = ("revenue", "revenue_growth", "forecast_growth", "ebitda", "nopat")
+# A blank in these is filled, or may not be needed.
+NEEDED_IN_PART = ("revenue", *GROWTH_KEYS, "ebitda", "nopat")
 _BLOCK_CELLS = 20_000
 _TOO_LARGE = f"The limit is {LARGEST_AMOUNT:g}: use larger units."
 
@@ -156,7 +158,7 @@ def percentage(item: object) -> float | None:
 
 
 def _may_have_blanks(key: str, inputs: Inputs) -> bool:
-    return key in _NEEDED_IN_PART or bool(inputs.first(FILLED_BY.get(key, ())))
+    return key in NEEDED_IN_PART or bool(inputs.first(FILLED_BY.get(key, ())))
 
 
 def padded(key: str, array: NDArray[Any], n: int, inputs: Inputs) -> NDArray[Any]:

@@ -68,6 +68,8 @@ class Field:
     excludes: Mapping[str, str] = field(default_factory=dict)  # and why, where the group does not say it
     remarks: str = ""  # words in brackets that would change another label's meaning, but not this one's
     hint: str = ""  # what its cell in a workbook prompts
+    at_end: bool = False  # it belongs to the last date: a table may have it there, and prices rise until then
+    optional: bool = False  # its cell in a workbook may be cleared. So may a claim's or an asset's
     always_offered: bool = False  # every workbook has its row. Stored workbooks fix which inputs these are
 
     @cached_property

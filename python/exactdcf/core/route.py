@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactdcf.core.fields import split_name
+from exactdcf.core.field_types import Group
+from exactdcf.core.fields import members, split_name
 from exactdcf.core.inputs import Inputs
 
 # Each in the order in which they lead.
@@ -14,13 +15,18 @@ KE_KEYS = ("ke", "levered_beta")
 RATE_KEYS = (*KU_KEYS, *KE_KEYS, "wacc")
 WEIGHT_KEYS = ("leverage", "debt_to_equity", "equity_weight")
 KD_KEYS = ("kd", "after_tax_kd", "interest_rate")
-HORIZON_KEYS = ("terminal_value", "growth", "exit_multiple")
+HORIZON_KEYS = members(Group.HORIZON)
+GROWTH_KEYS = ("revenue_growth", "forecast_growth")  # of revenue
 
 LOAN_KEYS = ("debt", *KD_KEYS, "interest")
 COST_KEYS = ("cogs", "cogs_share", "gross_margin", "opex", "opex_share")
 PROFIT_KEYS = ("ebitda", "ebitda_margin", "ebit", "ebit_margin")
 PROFIT_OF_REVENUE = ("ebit_margin", "ebitda_margin", *COST_KEYS)
 INVESTMENT_KEYS = ("capex", "capex_share", "net_investment", "net_investment_of_growth", "reinvestment_rate")
+PREMIUM_KEYS = ("size_premium", "country_premium", "specific_premium")  # added to the CAPM's rate
+OUTLAY_KEYS = ("initial_investment", "initial_working_capital")
+RECEIVED_KEYS = ("salvage_value", "working_capital_released")  # added to the last flow
+UNDER_TODAY = ("initial_fcf", "base_fcf", "base_revenue")  # they stand in another input's row
 
 
 class Route(NamedTuple):

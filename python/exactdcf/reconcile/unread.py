@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from exactdcf.core.analyst.bridge import ASSETS, CLAIMS
 from exactdcf.core.analyst.today import TODAY, difference
 from exactdcf.core.errors import InputError
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.route import HORIZON_KEYS, scenario_keys
 from exactdcf.core.valuation import Valuation, evaluate
 from exactdcf.table.model import Ignored, ModelTable

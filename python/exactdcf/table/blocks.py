@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from exactdcf.core.field_types import Group
 from exactdcf.core.fields import members
+from exactdcf.core.route import KU_KEYS
 from exactdcf.table import vocabulary
 from exactdcf.table.forecast import is_forecast
 from exactdcf.table.head_words import read_by_head_words
@@ -49,7 +50,7 @@ class TableBlock:
     @property
     def has_solver_inputs(self) -> bool:
         """Whether it has flows, debt and Ku under their own labels, as every table once had to."""
-        if "ke" in self.keys and self.keys.isdisjoint(["leverage", "ku", "unlevered_beta", "real_ku"]):
+        if "ke" in self.keys and self.keys.isdisjoint(["leverage", *KU_KEYS]):
             return False
         priced = not self.keys.isdisjoint(["kd", "foreign_debt"])
         return priced and all(not self.keys.isdisjoint(group) for group in _ESSENTIALS[:3])

@@ -7,6 +7,7 @@ from typing import Any
 
 from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS, named, split_name
+from exactdcf.core.fields.bridge import CLAIMS
 from exactdcf.grid import Cell, Place
 from exactdcf.table import vocabulary
 from exactdcf.table.cells import quoted, shown
@@ -23,7 +24,7 @@ from exactdcf.table.values import Values
 
 # Rows of these add up, if their labels differ.
 _ADDITIVE = frozenset(
-    [*vocabulary.CLAIMS, *vocabulary.OUTLAYS, "securities", "investments", "debt", "revenue", "salvage_value"]
+    [*CLAIMS, *vocabulary.OUTLAYS, "securities", "investments", "debt", "revenue", "salvage_value"]
     + [key + share for key in ("cogs", "opex", "capex", "depreciation") for share in ("", "_share")]
     + ["specific_premium"]
 )

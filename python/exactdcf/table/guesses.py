@@ -3,6 +3,7 @@
 import re
 
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.route import KE_KEYS, KU_KEYS
 from exactdcf.table.lines import LabelledLine, keys_of
 from exactdcf.table.vocabulary import ENDS, FLOWS, OWN_FLOWS, RATES, REINVESTMENT, WEIGHTS
 
@@ -16,12 +17,12 @@ _RIVALS = {
     "debt": {"net_debt", "leverage"},
     "exit_multiple": ENDS,
     "operating_tax": {"tax", *OWN_FLOWS},
-    "market_cap": {*WEIGHTS, "share_price", "ku", "unlevered_beta", "real_ku"},
-    "share_price": {*WEIGHTS, "ku", "unlevered_beta", "real_ku"},
-    "ronic": {"ku", "unlevered_beta", "real_ku", "invested_capital"},
+    "market_cap": {*WEIGHTS, "share_price", *KU_KEYS},
+    "share_price": {*WEIGHTS, *KU_KEYS},
+    "ronic": {*KU_KEYS, "invested_capital"},
 }
 # And it needs one of these.
-_NEEDS = {"market_cap": {"ke", "levered_beta"}, "share_price": {"ke", "levered_beta"}, "ronic": {"growth"}}
+_NEEDS = {"market_cap": {*KE_KEYS}, "share_price": {*KE_KEYS}, "ronic": {"growth"}}
 
 
 def settle_guesses(lines: list[LabelledLine]) -> None:

@@ -10,14 +10,15 @@ from collections import defaultdict
 
 from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.route import INVESTMENT_KEYS, KD_KEYS
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
+from exactdcf.core.route import GROWTH_KEYS, INVESTMENT_KEYS, KD_KEYS, KE_KEYS
 from exactdcf.table.labels import HEADER, ambiguity_of, is_text, misspelt_input, read_label
 from exactdcf.table.lexicon import terms_of
 from exactdcf.table.lines import LabelledLine, keys_of
 from exactdcf.table.names import name_by_probabilities
 from exactdcf.table.qualifiers import CHANGING_TERMS
 from exactdcf.table.unread_rows import is_memo
-from exactdcf.table.vocabulary import ASSETS, CLAIMS, ENDS, FLOWS, OWN_FLOWS, RATES, WEIGHTS
+from exactdcf.table.vocabulary import ENDS, FLOWS, OWN_FLOWS, RATES, WEIGHTS
 from exactdcf.table.wordings import allows, wordings_within
 
 
@@ -34,14 +35,14 @@ _UNLESS: dict[str, frozenset[str] | set[str]] = {
     **dict.fromkeys(RATES - {"real_ku"}, RATES),
     **dict.fromkeys(ENDS, ENDS),
     **dict.fromkeys(WEIGHTS, frozenset([*WEIGHTS, "wacc", "ku", "unlevered_beta"])),
-    **dict.fromkeys(["kd", "after_tax_kd"], frozenset([*KD_KEYS])),
+    **dict.fromkeys(["kd", "after_tax_kd"], frozenset(KD_KEYS)),
     **dict.fromkeys(["market_premium", "market_return"], frozenset(["market_premium", "market_return"])),
     **dict.fromkeys(_DEBTS, _DEBTS),
     **dict.fromkeys(["capex", "capex_share", "net_investment"], frozenset([*OWN_FLOWS, *INVESTMENT_KEYS])),
     **dict.fromkeys(["depreciation", "depreciation_share"], frozenset([*OWN_FLOWS, "depreciation"])),
     **dict.fromkeys(["ebit_margin", "ebitda_margin"], FLOWS - {"revenue"} | {"ebit_margin", "ebitda_margin"}),
     "revenue": FLOWS,
-    "revenue_growth": FLOWS - {"revenue"} | {"revenue_growth", "forecast_growth"},
+    "revenue_growth": FLOWS - {"revenue"} | {*GROWTH_KEYS},
     **dict.fromkeys(_WORKING_CAPITAL, frozenset([*OWN_FLOWS, *_WORKING_CAPITAL])),
     **{
         key: {key}
@@ -217,7 +218,7 @@ def _in_the_bridge(line: LabelledLine, known: list[LabelledLine]) -> str | None:
     terms -= {"tax"} if "loss" in terms else set()
     if line.is_row or not _fits("other_claims", line) or line.header.positions[0] < min(line.numbers):
         return None
-    if named := [key for key in CLAIMS[:4] if key.partition("_")[0].rstrip("s") in terms]:
+    if named := [key for key in [*CLAIMS][:4] if key.partition("_")[0].rstrip("s") in terms]:
         return None if terms & _PAID_YEARLY else named[0]
     if "fee" in terms and keys & {*_DEBTS, *WEIGHTS} and _is_a_project(known):
         return "issue_costs"
@@ -248,7 +249,7 @@ def _is_a_premium(line: LabelledLine, keys: frozenset[str]) -> bool:
 
 def _values_equity(keys: frozenset[str]) -> bool:
     """Whether flows to equity are discounted at Ke, which takes no debt."""
-    return "cfe" in keys and "fcf" not in keys and keys.isdisjoint(RATES - {"ke", "levered_beta", "wacc"})
+    return "cfe" in keys and "fcf" not in keys and keys.isdisjoint(RATES - {*KE_KEYS, "wacc"})
 
 
 def _is_the_owners_outlay(line: LabelledLine, keys: frozenset[str]) -> bool:

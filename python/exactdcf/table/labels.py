@@ -7,11 +7,12 @@ from typing import NamedTuple
 from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS
 from exactdcf.core.inputs import plain_name
+from exactdcf.core.route import LOAN_KEYS
 from exactdcf.table import vocabulary
 from exactdcf.table.lexicon import singular, terms_of
 from exactdcf.table.qualifiers import changes_meaning, changes_terms, has_changing_phrase
 from exactdcf.table.units import Unit, is_unit, unit_in, words_of
-from exactdcf.table.wordings import LOAN_KEYS, LOAN_NAMES, SCENARIO_NAMES, Wording, all_terms, worded
+from exactdcf.table.wordings import LOAN_NAMES, SCENARIO_NAMES, Wording, all_terms, worded
 
 HEADER = "header"  # the key of Year, Period, Date and their kin
 MONEY = frozenset(key for key, field in FIELDS.items() if field.unit is Measure.MONEY)

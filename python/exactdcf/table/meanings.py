@@ -3,6 +3,7 @@
 import math
 import re
 
+from exactdcf.core.route import RECEIVED_KEYS
 from exactdcf.table import vocabulary
 from exactdcf.table.forecast import name_drivers
 from exactdcf.table.growth import sort_growth
@@ -56,7 +57,7 @@ def _drop_parts(lines: list[LabelledLine]) -> None:
     above = [line for line in lines if line.line < total.line]
     if keys_of(above) & {"initial_investment", "capex"}:
         for line in above:
-            if line.key in ("salvage_value", "working_capital_released"):
+            if line.key in RECEIVED_KEYS:
                 line.set_aside(f"it stands above '{total.text}', which is taken to include it")
 
 

@@ -5,12 +5,13 @@ import re
 from collections import defaultdict
 from itertools import pairwise
 
+from exactdcf.core.route import LOAN_KEYS
 from exactdcf.table.labels import HEADER, read_label
 from exactdcf.table.lexicon import terms_of
 from exactdcf.table.lines import LabelledLine
 from exactdcf.table.units import words_of
 from exactdcf.table.vocabulary import FLOWS, OWN_FLOWS
-from exactdcf.table.wordings import LOAN_KEYS, LOAN_NAMES, SCENARIO_NAMES
+from exactdcf.table.wordings import LOAN_NAMES, SCENARIO_NAMES
 
 _OF_A_RATE = frozenset(["rate", "interest", "coupon", "cost", "%", "pretax"])
 _OF_A_LOAN = LOAN_NAMES | {"loan", "debt", "interest", "coupon"}

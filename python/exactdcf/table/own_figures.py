@@ -4,10 +4,11 @@ import re
 
 from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.bridge import CLAIMS
 from exactdcf.core.route import KD_KEYS
 from exactdcf.table.labels import HEADER, Label, with_term
 from exactdcf.table.lines import LabelledLine, keys_of
-from exactdcf.table.vocabulary import AT_THE_END, CLAIMS, ENDS, FLOWS, OWN_FLOWS, REINVESTMENT
+from exactdcf.table.vocabulary import AT_THE_END, ENDS, FLOWS, OWN_FLOWS, REINVESTMENT
 from exactdcf.table.wordings import SCENARIO_NAMES
 
 _AMOUNTS = (Measure.MONEY, Measure.SHARES)

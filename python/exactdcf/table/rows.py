@@ -7,9 +7,11 @@ every other is an error.
 import re
 from dataclasses import dataclass, field
 
+from exactdcf.core.arrays import NEEDED_IN_PART
 from exactdcf.core.errors import InputError
 from exactdcf.core.field_types import Field, Group, Measure, Shape
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS, members, named
+from exactdcf.core.fields.bridge import CLAIMS
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import word_meant
 from exactdcf.core.theories import theory_name
@@ -32,11 +34,9 @@ from exactdcf.table.remarks import (
 from exactdcf.table.units import Unit, is_unit, unit_in, words_of
 from exactdcf.table.view import Entry
 
-AFTER_HORIZON = members(Group.HORIZON)
+AFTER_HORIZON = [key for key in members(Group.HORIZON) if FIELDS[key].replaces]  # as a multiple does not
 NAMED = ("theory", "timing", *WORDS)  # inputs whose text the core reads
-# A blank in these is left to the engine, which fills it or does not need it.
-_MAY_HAVE_BLANKS = ("revenue", "revenue_growth", "forecast_growth", "ebitda", "nopat")
-_TODAY_OF_A_ROW = (*vocabulary.CLAIMS, "securities", "market_cap", "share_price", "options")
+_TODAY_OF_A_ROW = (*CLAIMS, "securities", "market_cap", "share_price", "options")
 
 
 def _plain_value(cell: Cell) -> Cell:
@@ -292,7 +292,7 @@ class TableRow:
         first = 0 if shape is Shape.BALANCE else 1
         blank = next((date for date in range(first, self.last + 1) if date not in dated), None)
         returned = self.key == "working_capital_increase" and set(dated) == {0, self.last}
-        may_be_blank = self.key in _MAY_HAVE_BLANKS or (self.grown and shape is Shape.FLOW) or returned
+        may_be_blank = self.key in NEEDED_IN_PART or (self.grown and shape is Shape.FLOW) or returned
         if blank is not None and not (may_be_blank and (shape is Shape.FLOW or 0 not in dated)):
             raise self.error(
                 what_is_missing(self.key, self.header.names, dated, blank), self.header.positions[blank]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from exactdcf.core.errors import InputError
 from exactdcf.core.field_types import Shape
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.grid import Cell, Grid, Place
 from exactdcf.table import vocabulary
 from exactdcf.table.blocks import TableBlock
@@ -91,7 +92,7 @@ def _listed(unread: list[_UnreadInput], grid: Grid, given: Collection[str], wher
             "in with the other labels. If the flows do end there, add a Terminal value of 0."
         )
         raise InputError(problem, where=grid.where(ends[0].place))
-    priced = {*vocabulary.CLAIMS, *vocabulary.ASSETS, *(() if has_end else vocabulary.ENDS)}
+    priced = {*CLAIMS, *ASSETS, *(() if has_end else vocabulary.ENDS)}
     return [
         Ignored(f"{shown(label)}, {where}", place, number, key if key in priced else None)
         for key, label, place, number in unread[:_MOST_LISTED]

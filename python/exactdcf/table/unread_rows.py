@@ -5,6 +5,7 @@ import re
 from itertools import pairwise
 
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields.forecast import NO_FORECAST
 from exactdcf.grid import Cell, Percent
 from exactdcf.table.cells import quoted, shown
@@ -14,7 +15,7 @@ from exactdcf.table.lines import LabelledLine, is_words, keys_of
 from exactdcf.table.model import Ignored
 from exactdcf.table.remarks import is_number, rough_number
 from exactdcf.table.rows import NAMED
-from exactdcf.table.vocabulary import ASSETS, CLAIMS, ENDS, FLOWS, OWN_FLOWS, RATES, WEIGHTS
+from exactdcf.table.vocabulary import ENDS, FLOWS, OWN_FLOWS, RATES, WEIGHTS
 
 _MOST_STRAYS = 20
 _LOOSE = re.compile(r"\D{0,12}?([0-9][0-9.,]{0,20}%?).{0,16}")
@@ -141,7 +142,7 @@ def _could_be(line: LabelledLine, lines: list[LabelledLine]) -> str | None:
     if not has_end and number > 0 and (at_the_end or (number > 3 * flow and not named)):
         return "terminal_value"
     is_added = line.text.lower().startswith(("plus", "add", "+", "(+")) or (named and named <= _OWNED)
-    return next((key for key in (ASSETS if is_added else CLAIMS) if key not in keys), None)
+    return next((key for key in (reversed(ASSETS) if is_added else CLAIMS) if key not in keys), None)
 
 
 def strays(line: LabelledLine, listed: set[tuple[int, int]]) -> list[Ignored]:

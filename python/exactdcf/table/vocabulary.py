@@ -1,7 +1,7 @@
 """A table's words, besides its inputs' labels. Case, accents, spaces and punctuation do not count."""
 
-from exactdcf.core.field_types import Group
-from exactdcf.core.fields import members
+from exactdcf.core.fields import FIELDS
+from exactdcf.core.route import HORIZON_KEYS, OUTLAY_KEYS, RATE_KEYS, WEIGHT_KEYS
 
 # What a header row starts with, and the months in each of its periods if the word says.
 HEADERS = {
@@ -26,14 +26,12 @@ TAX_OR_RATE = ("t", "tax", "taxes", "incometax", "corporatetax", "effectivetaxra
 # Inputs by what they can do for a model.
 OWN_FLOWS = frozenset(["fcf", "cfe"])
 FLOWS = OWN_FLOWS | {"ebit", "ebitda", "nopat", "revenue", "volume", "invested_capital"}
-RATES = frozenset([*members(Group.KU), "wacc", "levered_beta"])
-WEIGHTS = frozenset(["leverage", "debt_to_equity", "equity_weight", "market_cap"])
-ENDS = frozenset([*members(Group.HORIZON), "exit_multiple"])
-AT_THE_END = ENDS | {"ronic", "terminal_fcf", "salvage_value", "working_capital_released"}
+RATES = frozenset(RATE_KEYS)
+WEIGHTS = frozenset([*WEIGHT_KEYS, "market_cap"])
+ENDS = frozenset(HORIZON_KEYS)
+AT_THE_END = frozenset(key for key, field in FIELDS.items() if field.at_end)
 REINVESTMENT = frozenset(["capex", "working_capital", "working_capital_increase", "working_capital_change"])
-OUTLAYS = frozenset(["initial_investment", "initial_working_capital", "issue_costs"])
-CLAIMS = ("preferred_stock", "minority_interests", "leases", "pensions", "option_value", "other_claims")
-ASSETS = ("investments", "securities", "cash")
+OUTLAYS = frozenset([*OUTLAY_KEYS, "issue_costs"])
 
 # Labels of a row that states the valuation date, and those that do so only among the table's own labels.
 VALUATION_DATE = "valuation(date|asof|asat)|dateofvaluation|fecha(dela|de)?(valoracion|valuacion)"

@@ -22,7 +22,6 @@ _SCENARIOS = """worst best base bear bull upside downside low high optimistic pe
     moderate mid medium central stress conservative aggressive
     optimista pesimista"""
 LOAN_NAMES, SCENARIO_NAMES = frozenset(_LOANS.split()), frozenset(_SCENARIOS.split())
-LOAN_KEYS = ("debt", "kd", "interest_rate", "interest", "after_tax_kd")
 
 
 class Wording(NamedTuple):

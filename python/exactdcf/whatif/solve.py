@@ -14,11 +14,12 @@ import numpy as np
 
 from exactdcf import figures
 from exactdcf.core.errors import InputError
-from exactdcf.core.field_types import Measure
+from exactdcf.core.field_types import LARGEST_AMOUNT, Measure
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.inputs import Inputs, plain_name
 from exactdcf.core.result_keys import SINGLE_RESULTS
 from exactdcf.core.roots import find_root
+from exactdcf.core.route import UNDER_TODAY
 from exactdcf.core.rows import Row
 from exactdcf.core.valuation import Valuation
 from exactdcf.reports.blocks import Block, Column, Paragraph, ReportTable, Section, Verdict
@@ -33,7 +34,6 @@ TARGETS = RESULTS | {key: SINGLE_RESULTS[key] for key in (*_RATES, "min_dscr", "
 _TARGET_NAMES = RESULT_NAMES | {
     plain_name(name): key for key, label in TARGETS.items() for name in (key, label)
 }
-_UNDER_TODAY = ("initial_fcf", "base_fcf", "base_revenue")  # they share the label of a row
 _NEEDS = dict.fromkeys(["irr", "equity_irr"], "an Initial investment, and flows that change sign once")
 _NEEDS["min_dscr"] = "Debt at each date, and its cost"
 _RESIDUAL = 1e-9  # of the result's size
@@ -54,7 +54,7 @@ class Target(NamedTuple):
 def target_in(text: str) -> Target:
     name, equals, typed = (part.strip() for part in text.partition("="))
     number = typed_number(typed)
-    if not equals or number is None or not abs(number) < 1e30:
+    if not equals or number is None or not abs(number) < LARGEST_AMOUNT:
         raise InputError(f"The target {text[:60]!r} is not a result and a number. Write it as npv=0.")
     if (key := _TARGET_NAMES.get(plain_name(name))) is None:
         raise InputError(f"There is no result named {name[:60]!r}. Use one of: {', '.join(TARGETS)}.")
@@ -217,7 +217,7 @@ def solve_for(table: ModelTable, label: str, target_text: str) -> Solved:
     """Find the input named `label` that gives a target such as npv=0."""
     target = target_in(target_text)
     base = base_of(table, target.key if target.key in RESULTS else None)
-    as_typed = {plain_name(row.label): key for key, row in table.labels.items() if key not in _UNDER_TODAY}
+    as_typed = {plain_name(row.label): key for key, row in table.labels.items() if key not in UNDER_TODAY}
     name, at, date = label.partition("@")
     varied = find_varied_input(as_typed.get(plain_name(name), name) + at + date, base.inputs)
     if FIELDS[varied.key].unit in _NOT_CONTINUOUS or FIELDS[varied.key].range.whole:

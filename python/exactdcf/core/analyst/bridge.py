@@ -7,10 +7,8 @@ import numpy as np
 
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.rows import Row
-
-CLAIMS = ("preferred_stock", "minority_interests", "leases", "pensions", "option_value", "other_claims")
-ASSETS = ("cash", "securities", "investments")
 
 
 def set_bridge(draft: Draft) -> None:

@@ -10,12 +10,10 @@ from exactdcf.core.analyst.observed_ke import solve_at_ke, solve_at_own_weights
 from exactdcf.core.errors import InputError
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.rates import per_year
-from exactdcf.core.route import KD_KEYS, KE_KEYS, KU_KEYS, RATE_KEYS, WEIGHT_KEYS
+from exactdcf.core.route import KD_KEYS, KE_KEYS, KU_KEYS, PREMIUM_KEYS, RATE_KEYS, WEIGHT_KEYS
 from exactdcf.core.rows import Row, ratio
 from exactdcf.core.solver import Solution, solve
 from exactdcf.core.taxes import TAX_RULES
-
-_PREMIUMS = ("size_premium", "country_premium", "specific_premium")
 
 
 def solve_at_rate(draft: Draft) -> tuple[Solution, str]:
@@ -75,7 +73,7 @@ def _set_capm(draft: Draft) -> None:
     elif "market_return" in draft and "risk_free" in draft:
         draft.put("market_premium", draft.take("market_return") - draft.take("risk_free"))
         draft.assumptions.append("The market premium is Market return less Risk-free rate.")
-    rate, premiums = draft.given.route.rate, draft.inputs.among(_PREMIUMS)
+    rate, premiums = draft.given.route.rate, draft.inputs.among(PREMIUM_KEYS)
     if rate.endswith("beta") and premiums:
         draft.beside["premium"] = draft.total(premiums)
         labels = " and ".join(FIELDS[key].label for key in premiums)

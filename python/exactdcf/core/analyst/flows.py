@@ -8,6 +8,7 @@ from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.analyst.operations import Operations, grown, without_blanks
 from exactdcf.core.field_types import Shape
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS, OUTLAY_KEYS, RECEIVED_KEYS
 from exactdcf.core.rows import Row
 from exactdcf.core.taxes import ebit_taxes
 
@@ -25,11 +26,11 @@ def set_flows(draft: Draft, operations: Operations) -> None:
     if flows != "cfe" and "invested_capital" in draft and "ebit" in draft:
         draft.pass_on("ebit", "invested_capital", "tax", "opening_tax_losses")
     _outlay(draft)
-    if received := draft.inputs.among(["salvage_value", "working_capital_released"]):
+    if received := draft.inputs.among(RECEIVED_KEYS):
         draft.put("salvage_value", draft.total(received))
         labels = " and ".join(FIELDS[key].label for key in received)
         draft.assumptions.append(f"{labels}: received at the last date, with no tax to pay.")
-        if end := draft.inputs.first(["terminal_value", "growth", "exit_multiple"]):
+        if end := draft.inputs.first(HORIZON_KEYS):
             draft.warnings.append(
                 f"{labels}: counted on top of the value after the horizon, from {FIELDS[end].label}. "
                 "A firm that goes on does not also sell its assets: keep one if they are the same."
@@ -58,7 +59,7 @@ def _note_level_rows(draft: Draft) -> None:
         draft.assumptions.append(
             f"One number holds in every period: {', '.join(FIELDS[key].label for key in level)}."
         )
-        idle = {*draft.inputs.among(["revenue_growth", "forecast_growth"])} - draft.used
+        idle = {*draft.inputs.among(GROWTH_KEYS)} - draft.used
         draft.unused |= dict.fromkeys(
             sorted(idle), "it grows only Revenue or FCF. Give the other rows year by year"
         )
@@ -150,7 +151,7 @@ def _signed(draft: Draft, key: str, remedy: str) -> Row:
 
 def _outlay(draft: Draft) -> None:
     """Today's flow. It is in the NPV, and never in the firm's value."""
-    paid = draft.inputs.among(["initial_investment", "initial_working_capital"])
+    paid = draft.inputs.among(OUTLAY_KEYS)
     if "initial_fcf" in draft and (not paid or draft.take("initial_fcf").any()):
         draft.pass_on("initial_fcf")
         if paid:

@@ -9,9 +9,10 @@ import numpy as np
 
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.forecast import DAYS
 from exactdcf.core.forecast.cash_budget import spread
 from exactdcf.core.rates import per_period
-from exactdcf.core.route import COST_KEYS, has_revenue
+from exactdcf.core.route import COST_KEYS, GROWTH_KEYS, has_revenue
 from exactdcf.core.rows import Row, join, ratio
 
 DAYS_IN_A_YEAR = 365
@@ -64,7 +65,7 @@ class Operations:
         if "revenue" not in draft and "unit_price" in draft and "volume" in draft:
             return draft.take("unit_price") * draft.take("volume")
         base = draft.take("base_revenue") if "base_revenue" in draft else None
-        return grown(draft, "revenue", base, draft.inputs.first(["revenue_growth", "forecast_growth"]))
+        return grown(draft, "revenue", base, draft.inputs.first(GROWTH_KEYS))
 
     @cached_property
     def yearly_revenue(self) -> Row:
@@ -208,9 +209,7 @@ class Operations:
         typed = "working_capital" in draft
         if typed and not draft.is_one_number("working_capital"):
             return draft.take("working_capital")
-        drivers = draft.inputs.among(
-            ["working_capital_share", "receivable_days", "inventory_days", "payable_days"]
-        )
+        drivers = draft.inputs.among(["working_capital_share", *DAYS.values()])
         if not drivers or self.revenue is None:
             draft.unused |= dict.fromkeys(drivers, "it needs Revenue")
             return None

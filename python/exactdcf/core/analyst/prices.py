@@ -7,17 +7,18 @@ import numpy as np
 
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.errors import InputError
-from exactdcf.core.field_types import Shape
+from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS, split_name
 from exactdcf.core.inputs import Inputs, Percent
 from exactdcf.core.rates import per_period
+from exactdcf.core.route import GROWTH_KEYS, PREMIUM_KEYS
 from exactdcf.core.rows import Row, join, running_total
 from exactdcf.core.validation import ValidatedInputs
 
 FLOWS = ("fcf", "ebit", "nopat", "ebitda", "revenue", "unit_price", "cogs", "opex", "capex", "planned_equity")
 BALANCES = ("working_capital", "other_net_assets", "minimum_cash")
-AT_THE_END = ("salvage_value", "working_capital_released", "terminal_value")
-GROWTHS = ("revenue_growth", "forecast_growth", "growth")
+AT_THE_END = [key for key, field in FIELDS.items() if field.at_end and field.unit is Measure.MONEY]
+GROWTHS = (*GROWTH_KEYS, "growth")
 # These hold depreciation, which stays at historical cost, so they cannot be inflated as a whole.
 _MIXED = (
     "ebit",
@@ -33,7 +34,7 @@ _DRIVES_WORKING_CAPITAL = """working_capital_share working_capital_of_growth rec
     payable_days"""
 _NOMINAL_RATES = """ku wacc ke risk_free market_return ronic kd after_tax_kd interest_rate short_term_rate
     deposit_rate"""
-_PREMIUMS = ("market_premium", "size_premium", "country_premium", "specific_premium")
+_PREMIUMS = ("market_premium", *PREMIUM_KEYS)
 
 
 def is_at_constant_prices(inputs: Inputs) -> bool:

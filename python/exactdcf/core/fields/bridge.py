@@ -5,7 +5,7 @@ from exactdcf.core.field_types import NOT_NEGATIVE, OF_A_BALANCE, POSITIVE, Fiel
 _OF_A_CLAIM = f"{OF_A_BALANCE} book fair net liability provision claim last"
 
 # fmt: off
-RECORDS = {
+ASSETS = {  # added to the firm's value
     "cash": Field("Cash", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "25",
         "Added to equity for the price per share",
         """Excess cash, Caja, Surplus cash, Cash balance, Cash and equivalents, Cash and cash equivalents,
@@ -27,6 +27,8 @@ RECORDS = {
         wordings="""long-term investments, excess assets, surplus land, surplus property, holdings,
         minority holdings, minority stakes, assets held for sale, investment property""",
         allows=f"{OF_A_BALANCE} book fair investment nonoperating other stake equity firm subsidiary"),
+}
+CLAIMS = {  # and taken off it
     "preferred_stock": Field("Preferred stock", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "50",
         "Subtracted, as are minority interests, leases, pensions and options",
         "Preference shares, Preferred equity, Preferred shares",
@@ -54,6 +56,8 @@ RECORDS = {
         deferred consideration, earn-out, environmental liabilities, restructuring provisions,
         decommissioning""",
         allows=f"{_OF_A_CLAIM} aftertax legal other pv"),
+}
+RECORDS = ASSETS | CLAIMS | {
     "shares": Field("Shares", Shape.SINGLE, Measure.SHARES, Section.PER_SHARE, "40",
         "Gives a price per share",
         """Shares outstanding, Acciones, Outstanding shares, Number of shares, No. of shares, Share count,
@@ -66,13 +70,13 @@ RECORDS = {
     "options": Field("Options", Shape.SINGLE, Measure.SHARES, Section.PER_SHARE, "5",
         "With `Strike price`, they dilute by the treasury method",
         "Options outstanding, Stock options, Warrants",
-        limits=NOT_NEGATIVE,
+        limits=NOT_NEGATIVE, optional=True,
         allows="""number outstanding employee share stock management executive vested exercisable granted
         money dilutive unexercised pool"""),
     "strike_price": Field("Strike price", Shape.SINGLE, Measure.PRICE, Section.PER_SHARE, "10",
         "What an option pays for a share",
         "Exercise price, Average strike price",
-        limits=NOT_NEGATIVE,
+        limits=NOT_NEGATIVE, optional=True,
         wordings="strike", allows="weighted average option price per_share"),
 }
 # fmt: on

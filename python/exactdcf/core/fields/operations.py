@@ -76,6 +76,7 @@ RECORDS = {
     "opening_tax_losses": Field("Opening tax losses", Shape.SINGLE, Measure.MONEY, Section.TAXES, "80",
         "Losses carried into the first period",
         "Tax losses carried forward, NOL, Net operating losses",
+        optional=True,
         wordings="tax losses, loss carryforward",
         allows="initial carried brought next carryforward carry balance"),
     "nopat": Field("NOPAT", Shape.FLOW, Measure.MONEY, Section.OPERATIONS, ",68,75",

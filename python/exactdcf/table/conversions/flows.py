@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.route import KD_KEYS
+from exactdcf.core.route import KD_KEYS, KE_KEYS
 from exactdcf.table.conversions.unconverted import Unconverted
 from exactdcf.table.lines import LabelledLine
 from exactdcf.table.vocabulary import ENDS, OWN_FLOWS, WEIGHTS
@@ -91,7 +91,7 @@ def _net_income(table: Unconverted) -> None:
         values.setdefault("depreciation", 0.0)  # a cash flow has none left to add back
     name, borrowed = f"'{row.typed.label}'", table.one(lambda terms: "debt" in terms, rate=False)
     borrowed = borrowed if borrowed and borrowed.terms & {"net", "new", "increase", "change"} else None
-    to_equity = table.has("ke", "levered_beta") and not table.has("wacc", *KD_KEYS)
+    to_equity = table.has(*KE_KEYS) and not table.has("wacc", *KD_KEYS)
     if to_equity and (is_income or borrowed) and (invested := _invested(table)) is not None:
         kept = 1 if borrowed else 1 - table.given("leverage")
         debt = table.by_period(borrowed) if borrowed else 0.0

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
+from exactdcf.core.field_types import LARGEST_AMOUNT
 from exactdcf.formulas.addresses import sheet_prefix
 from exactdcf.grid import Cell, CellError, column_letters
 from exactdcf.workbook.kit.styles import BODY, Look
@@ -78,8 +79,8 @@ class Rule(NamedTuple):
     """What may be typed into a cell: one of `choices`, or a number from `least` to `greatest`."""
 
     hint: str
-    least: float = -1e30
-    greatest: float = 1e30
+    least: float = -LARGEST_AMOUNT
+    greatest: float = LARGEST_AMOUNT
     choices: Sequence[str] = ()
     whole: bool = False
     strict: bool = True  # False warns, and lets the user go on

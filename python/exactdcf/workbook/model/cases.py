@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from exactdcf.core.analyst.scenarios import leading_name
-from exactdcf.core.route import scenario_inputs, scenario_keys, scenario_names
+from exactdcf.core.route import UNDER_TODAY, scenario_inputs, scenario_keys, scenario_names
 from exactdcf.workbook.kit.copies import prefixed, renamed
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Item, SheetDescription
 from exactdcf.workbook.model import (
@@ -26,7 +26,7 @@ from exactdcf.workbook.model.analyst.translate import translated
 from exactdcf.workbook.model.implied_ku import implied_ku, wacc_checks
 from exactdcf.workbook.model.input_checks import one_ending
 from exactdcf.workbook.model.inputs import host_of
-from exactdcf.workbook.model.parts import UNDER_TODAY, ModelShape, row_name
+from exactdcf.workbook.model.parts import ModelShape, row_name
 
 VALUATION = "Valuation"
 

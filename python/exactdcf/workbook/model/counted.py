@@ -28,7 +28,15 @@ from exactdcf.core.fields import (
 )
 from exactdcf.core.inputs import Inputs
 from exactdcf.core.rates import ke_is_linear
-from exactdcf.core.route import KD_KEYS, KE_KEYS, scenario_inputs, scenario_keys, scenario_names
+from exactdcf.core.route import (
+    GROWTH_KEYS,
+    KD_KEYS,
+    KE_KEYS,
+    OUTLAY_KEYS,
+    scenario_inputs,
+    scenario_keys,
+    scenario_names,
+)
 from exactdcf.core.validation import validate
 from exactdcf.workbook.model.cases import cases_of
 from exactdcf.workbook.model.inputs import typed_values
@@ -37,7 +45,6 @@ from exactdcf.workbook.model.parts import ModelShape
 # The inputs that a workbook has formulas for.
 LIVE_KEYS = {key for part in (flows, operations, rates, financing, horizon, bridge) for key in part.RECORDS}
 LIVE_KEYS |= forecast.RECORDS.keys() | taxes.RECORDS.keys()
-_GROWTH = ("revenue_growth", "forecast_growth")
 
 
 def counted_inputs(inputs: Inputs) -> tuple[Inputs, bool]:
@@ -88,9 +95,7 @@ def _passed_over(model: Translation) -> Iterator[str]:
         yield from {*route.debts} - {*local_loans(Draft(model.given)), "foreign_debt"}
     if "multiple_base" not in model.beside:
         yield from (key for key in model.memos if key in operations.RECORDS and route.flows != "operations")
-    if inputs.values.get("initial_fcf") == 0 and inputs.first(
-        ["initial_investment", "initial_working_capital"]
-    ):
+    if inputs.values.get("initial_fcf") == 0 and inputs.first(OUTLAY_KEYS):
         yield "initial_fcf"
     if "diluted_shares" in inputs and route.weights != "share_price":
         yield from ("shares", "options", "strike_price")
@@ -124,6 +129,7 @@ def _to_the_horizon(values: dict[str, Any], n: int) -> dict[str, Any]:
     level = [key for key, value in values.items() if isinstance(value, float)]
     level = [key for key in level if FIELDS[key].shape in (Shape.FLOW, Shape.RATE)]
     key = min(
-        level, key=lambda k: (split_name(k)[0] not in _GROWTH, k == "ebitda", FIELDS[k].shape is Shape.RATE)
+        level,
+        key=lambda k: (split_name(k)[0] not in GROWTH_KEYS, k == "ebitda", FIELDS[k].shape is Shape.RATE),
     )
     return values | {key: [values[key]] * n}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from exactdcf.core.combinations import solver_takes
 from exactdcf.core.fields import SOLVER_KEYS
-from exactdcf.core.route import is_forecast, scenario_names
+from exactdcf.core.route import OUTLAY_KEYS, is_forecast, scenario_names
 from exactdcf.workbook.kit.copies import reworded
 from exactdcf.workbook.kit.description import (
     CheckRow,
@@ -33,7 +33,7 @@ _GUARDED = "all of Inputs is read, and no formula is typed over."
 _UNGUARDED = "but a model this long has no guards: after an edit, run exactdcf reconcile."
 _LONGEST_GUARDED = 1900  # periods. With more, Read, Guards and Results would make the file too large to read
 _UNREAD = "The value leaves out rows of the source table that were not read: see below. "
-_OF_TODAY = ("base_fcf", "forecast_growth", "initial_investment", "initial_working_capital")
+_OF_TODAY = ("base_fcf", "forecast_growth", *OUTLAY_KEYS)
 
 
 def sheets_of(template: Template, mark: Mark) -> tuple[list[SheetDescription], SheetTimeline]:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator
 from itertools import combinations
 from math import isfinite
 
-from exactdcf.core.analyst.bridge import ASSETS, CLAIMS
 from exactdcf.core.field_types import LARGEST_AMOUNT, Group, Shape
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS, split_name
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields.forecast import OPENING_SHEET
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import TIMINGS
+from exactdcf.core.route import GROWTH_KEYS
 from exactdcf.workbook.kit.description import CheckRow
 from exactdcf.workbook.kit.guards import REBUILD
 from exactdcf.workbook.model.inputs import guests, input_keys
@@ -17,20 +18,9 @@ from exactdcf.workbook.model.parts import ModelShape, cells_of, filled, form_of,
 
 _CAPM = ("risk_free", "market_premium")
 _BETAS = {"ku": "unlevered_beta", "wacc": "levered_beta"}  # by the rate that may be typed in their place
-# Beyond the solver's own, the single numbers that count as zero, or as not given, when they are blank.
-_OPTIONAL: tuple[str, ...] = (
-    *CLAIMS,
-    *ASSETS,
-    "options",
-    "strike_price",
-    "exit_multiple",
-    "issue_costs",
-    "opening_tax_losses",
-    "salvage_value",
-    "working_capital_released",
-)
-_OPTIONAL += (*OPENING_SHEET, "prior_net_income", "initial_equity")
-_FILLED_IN = ("revenue", "revenue_growth", "forecast_growth")  # other checks say whether a blank matters
+# The single numbers that count as zero, or as not given, when they are blank.
+_OPTIONAL = {*SOLVER_KEYS, *CLAIMS, *ASSETS, *OPENING_SHEET, *(key for key in FIELDS if FIELDS[key].optional)}
+_FILLED_IN = ("revenue", *GROWTH_KEYS)  # other checks say whether a blank matters
 
 
 def _rate_offered(model: ModelShape) -> str:
@@ -97,7 +87,7 @@ def _may_be_blank(key: str, model: ModelShape) -> bool:
         needy = {*_BETAS.values(), "market_return"}
         return not (model.inputs.implied_kd or any(split_name(k)[0] in needy for k in model.inputs.values))
     is_single = field.shape is Shape.SINGLE and field.group in (None, Group.HORIZON)
-    return (is_single and key in (*SOLVER_KEYS, *_OPTIONAL)) or (field.always_offered and key in FIELDS)
+    return (is_single and key in _OPTIONAL) or (field.always_offered and key in FIELDS)
 
 
 def _range_tests(key: str, cells: str) -> str:

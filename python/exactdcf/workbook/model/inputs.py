@@ -17,7 +17,7 @@ from exactdcf.core.fields.forecast import DAYS
 from exactdcf.core.fields.operations import RECORDS as OPERATIONS
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import TIMINGS, Inputs
-from exactdcf.core.route import scenario_inputs, scenario_keys, scenario_names
+from exactdcf.core.route import UNDER_TODAY, scenario_inputs, scenario_keys, scenario_names
 from exactdcf.core.theories import GIVEN_RATE, THEORIES, at_ku
 from exactdcf.core.validation import ValidatedInputs, validate
 from exactdcf.grid import Cell
@@ -32,7 +32,7 @@ from exactdcf.workbook.kit.description import (
     Span,
 )
 from exactdcf.workbook.kit.references import INPUTS
-from exactdcf.workbook.model.parts import UNDER_TODAY, ModelShape, may_be_constant, row_name
+from exactdcf.workbook.model.parts import ModelShape, may_be_constant, row_name
 from exactdcf.workbook.model.theories import CHOICES, TERMS
 
 _HEADINGS = {  # where a section's name is not its heading

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from exactdcf.core.field_types import Group, Shape
 from exactdcf.core.fields import FIELDS, LONGEST_TAX_LAG, SOLVER_KEYS, members, split_name
 from exactdcf.core.inputs import Inputs
-from exactdcf.core.route import HORIZON_KEYS
+from exactdcf.core.route import HORIZON_KEYS, UNDER_TODAY
 from exactdcf.workbook.kit.description import FormulaRow, Span
 from exactdcf.workbook.kit.marks import FORMAT
 from exactdcf.workbook.kit.styles import AMOUNT, FLAG, NUMBER, PERCENT
 
 _LAG_ROOM = 3  # by how much a Tax lag can be raised in the sheet, when there is Growth
-UNDER_TODAY = ("initial_fcf", "base_fcf", "base_revenue")  # they stand in another input's row
 # One number of these could be read as today's: a base for growth, or an outlay.
 _ALWAYS_ROWS = ("revenue", "capex", "working_capital_increase", "working_capital_change", "discount_periods")
 

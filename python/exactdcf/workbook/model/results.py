@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from exactdcf.core.analyst.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.workbook.kit.description import FormulaRow, Heading, Item, Span
 from exactdcf.workbook.kit.styles import NUMBER, PERCENT
 from exactdcf.workbook.model.flows import earned, salvage

@@ -1,13 +1,12 @@
 """The rate and the financing that go with it, as in `core.analyst.cost_of_capital`."""
 
-from exactdcf.core.route import KU_KEYS
+from exactdcf.core.route import KU_KEYS, PREMIUM_KEYS
 from exactdcf.workbook.kit.description import CheckRow, Span
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.analyst import loans
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.parts import at, constant, forecast, today
 
-_PREMIUMS = ("size_premium", "country_premium", "specific_premium")
 FOUND_KU, FOUND_LEVERAGE = "found_ku", "found_leverage"  # the rows in which a search ends
 
 
@@ -53,7 +52,7 @@ def _capm(draft: SheetDraft, beta_key: str, label: str) -> str:
     draft.heading("The CAPM")
     formula = f"N({draft.take('risk_free')})+N({draft.take(beta_key)})*N({premium})"
     how = "Rf + beta·market premium"
-    if added := draft.among(_PREMIUMS):
+    if added := draft.among(PREMIUM_KEYS):
         row = forecast("capm_added", "Added premiums", draft.total(added), PERCENT, "Not scaled by beta")
         draft.beside["premium"] = draft.add(row)
         formula, how = f"{formula}+{{capm_added}}", f"{how} + added premiums"
@@ -64,7 +63,7 @@ def _capm(draft: SheetDraft, beta_key: str, label: str) -> str:
 
 def _set_ku(draft: SheetDraft) -> None:
     key = draft.route.rate
-    if key == "unlevered_beta" and draft.among(_PREMIUMS):
+    if key == "unlevered_beta" and draft.among(PREMIUM_KEYS):
         draft.put("ku", _capm(draft, key, "Ku by the CAPM"))
     else:
         draft.pass_on(key, *["inflation"] * (key == "real_ku"))

@@ -1,6 +1,7 @@
 """The flows that the solver values, typed, grown or built, as in `core.analyst.flows`."""
 
 from exactdcf.core.fields import FIELDS
+from exactdcf.core.route import OUTLAY_KEYS, RECEIVED_KEYS
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.analyst.operations import OperatingRows, grown_row, rise
@@ -23,7 +24,7 @@ def set_flows(draft: SheetDraft, operations: OperatingRows) -> None:
         draft.pass_on("ebit", "invested_capital", "tax", "opening_tax_losses")
     draft.heading("Paid or received once")
     _outlay(draft)
-    if received := draft.among(["salvage_value", "working_capital_released"]):
+    if received := draft.among(RECEIVED_KEYS):
         how = " and ".join(FIELDS[key].label for key in received)
         row = constant("op_salvage", "Received at the last date", draft.total(received), how=how)
         draft.put("salvage_value", draft.add(row))
@@ -109,7 +110,7 @@ def _signed(draft: SheetDraft, key: str) -> str:
 
 def _outlay(draft: SheetDraft) -> None:
     """Today's flow. It is in the NPV, and never in the firm's value."""
-    paid = draft.among(["initial_investment", "initial_working_capital"])
+    paid = draft.among(OUTLAY_KEYS)
     if "initial_fcf" in draft:
         draft.pass_on("initial_fcf")
     elif paid:

@@ -2,7 +2,7 @@
 
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.inputs import TIMINGS
-from exactdcf.core.route import HORIZON_KEYS
+from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS
 from exactdcf.workbook.kit.description import CheckRow, Fixed, FormulaRow, Span
 from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT
 from exactdcf.workbook.model.analyst.draft import SheetDraft
@@ -78,7 +78,7 @@ def _last(draft: SheetDraft, operations: OperatingRows, key: str) -> str:
         last = "{st_operating_fcf.last}"
     elif key == "fcf":
         last = at(draft.source("fcf"), "last") if "fcf" in draft.solver else ""
-    elif key in draft and not (key == "revenue" and draft.among(["revenue_growth", "forecast_growth"])):
+    elif key in draft and not (key == "revenue" and draft.among(GROWTH_KEYS)):
         row = draft.take(key)
         last = at(row, "last") if key in draft.inflated else last_typed(key)
     elif key == "nopat":

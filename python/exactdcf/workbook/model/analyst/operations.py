@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.route import COST_KEYS, has_revenue
+from exactdcf.core.fields.forecast import DAYS
+from exactdcf.core.route import COST_KEYS, GROWTH_KEYS, has_revenue
 from exactdcf.workbook.kit.description import CheckRow, Fixed, FormulaRow, Span
 from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT, PLAIN
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.parts import at, cells_of, constant, flag, forecast, today
-
-_DAYS = ("receivable_days", "inventory_days", "payable_days")
 
 
 def grown_row(draft: SheetDraft, key: str, base: str, growth_key: str) -> str:
@@ -53,7 +53,7 @@ class OperatingRows:
         if "revenue" not in draft and "unit_price" in draft and "volume" in draft:
             return self.row("revenue", f"{draft.take('unit_price')}*{draft.take('volume')}", "Price·volume")
         base = draft.take("base_revenue") if "base_revenue" in draft else ""
-        return grown_row(draft, "revenue", base, draft.inputs.first(["revenue_growth", "forecast_growth"]))
+        return grown_row(draft, "revenue", base, draft.inputs.first(GROWTH_KEYS))
 
     @cached_property
     def yearly_revenue(self) -> str:
@@ -202,7 +202,7 @@ class OperatingRows:
         draft, label = self.draft, FIELDS["working_capital"].label
         if draft.is_whole("working_capital"):
             return draft.add(FormulaRow("op_working_capital", label, draft.take("working_capital")))
-        if not (draft.among(["working_capital_share", *_DAYS]) and self.revenue):
+        if not (draft.among(["working_capital_share", *DAYS.values()]) and self.revenue):
             return ""
         share = draft.take("working_capital_share") if "working_capital_share" in draft else self._by_days()
         share = draft.add(forecast("op_working_share", f"{label} as a share of revenue", share, PERCENT))
@@ -215,12 +215,12 @@ class OperatingRows:
 
     def _by_days(self) -> str:
         draft = self.draft
-        days = draft.total(_DAYS[:1])
+        days = draft.total(["receivable_days"])
         if self.cogs:
             of_cogs = f"({draft.total(['inventory_days'])}-{draft.total(['payable_days'])})"
             days += f"+IF({self.cogs}=0,0,{of_cogs}*{self.cogs}/{self.revenue})"
         days = draft.add(forecast("op_days", "Working capital in days of revenue", days, NUMBER))
-        draft.items.append(Fixed("op_year", "Days in a year", 365, format=PLAIN, look=BODY))
+        draft.items.append(Fixed("op_year", "Days in a year", DAYS_IN_A_YEAR, format=PLAIN, look=BODY))
         return f"{days}/{{op_year}}"
 
     def of_revenue_increase(self, key: str) -> str:

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from exactdcf.core.analyst.bridge import ASSETS, CLAIMS
 from exactdcf.core.combinations import checked_route
+from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.inputs import Inputs
 from exactdcf.workbook.kit.description import CheckRow, SheetDescription
 from exactdcf.workbook.model.analyst.cost_of_capital import set_rate
