@@ -193,7 +193,7 @@ def _rate_problems(route: Route, inputs: Inputs) -> Iterator[InputError]:
 
 
 def _debt_problems(route: Route, inputs: Inputs) -> Iterator[InputError]:
-    local = [key for key in route.debts if key != "foreign_debt"]
+    local = route.local_debts
     if not (local or route.weights) and (key := inputs.first([*KD_KEYS, "interest"])):
         if route.debts:
             problem = f"{FIELDS[key].label} applies to local Debt, and there is none. Remove it, or add Debt."
@@ -203,7 +203,7 @@ def _debt_problems(route: Route, inputs: Inputs) -> Iterator[InputError]:
     if route.indebted and not inputs.first(KD_KEYS):
         for name in dict.fromkeys(split_name(key)[1] for key in local or inputs.among(WEIGHT_KEYS)):
             if not (name and inputs.first(named(key, name) for key in KD_KEYS)):
-                yield _missing(named("kd", name) if name else "kd", "Add the return that lenders require.")
+                yield _missing(named("kd", name), "Add the return that lenders require.")
     if inputs.implied_kd and "risk_free" not in inputs:
         yield InputError("An implied Kd needs Risk-free rate, which is missing. Add it.", key="kd")
 

@@ -40,6 +40,15 @@ class Route(NamedTuple):
     indebted: bool  # whether there is any debt
     plain: bool = False  # the solver takes the inputs as they are
 
+    @property
+    def local_debts(self) -> list[str]:
+        return [key for key in self.debts if key != "foreign_debt"]
+
+    @property
+    def is_net(self) -> bool:
+        """Whether the debt that the bridge takes off is net of cash."""
+        return "net_debt" in self.debts and self.flows != "cfe"
+
 
 def route_at(rate: str, inputs: Inputs) -> Route:
     """The route if the input `rate` leads."""

@@ -12,10 +12,9 @@ from exactdcf.core.rows import Row
 
 
 def set_bridge(draft: Draft) -> None:
-    route = draft.given.route
-    net = "net_debt" in route.debts and route.flows != "cfe"
+    route = draft.route
     for key in draft.inputs.among([*CLAIMS, *ASSETS]):
-        if key == "cash" and net:
+        if key == "cash" and route.is_net:
             more = draft.figure(draft.take(key), " If that debt is gross, equity is worth {:,.2f} more.")
             draft.assumptions.append(f"Cash is not added: Net debt is already net of it.{more}")
         elif key == "cash":
@@ -26,19 +25,17 @@ def set_bridge(draft: Draft) -> None:
             if np.any(amount < 0):
                 side = "taken off" if key in CLAIMS else "added"
                 draft.assumptions.append(f"{FIELDS[key].label} is typed as a negative, and is {side}.")
-    if net and np.any(draft.take("net_debt")[0] < 0):
+    if route.is_net and np.any(draft.take("net_debt")[0] < 0):
         draft.assumptions.append("Net debt is negative, so it is net cash, and adds to the equity value.")
-    if "net_debt" in draft and not net and route.flows != "cfe":
+    if "net_debt" in draft and not route.is_net and route.flows != "cfe":
         _check_net_debt(draft)
     _set_shares(draft)
 
 
 def _check_net_debt(draft: Draft) -> None:
     """Beside Debt, Net debt says how much cash there is."""
-    debts = [key for key in draft.given.route.debts if key != "foreign_debt"]
-    gross = (
-        draft.given.full_row("debt")[0] if "debt" in debts else sum(draft.given.full_row(k)[0] for k in debts)
-    )
+    debts = draft.route.local_debts
+    gross = sum(draft.given.full_row(key)[0] for key in (["debt"] if "debt" in debts else debts))
     cash = gross - draft.given.full_row("net_debt")[0]
     draft.cross_check("net_debt", debts[0], net_debt=None, cash=cash)
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from exactdcf.core.analyst import loans
+from exactdcf.core.analyst.choices import is_financed
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.analyst.observed_ke import solve_at_ke, solve_at_own_weights
 from exactdcf.core.errors import InputError
@@ -18,7 +19,7 @@ from exactdcf.core.taxes import TAX_RULES
 
 def solve_at_rate(draft: Draft) -> tuple[Solution, str]:
     """Set the rate and the debt, and solve. Also gives the key of the one method, if only one applies."""
-    route = draft.given.route
+    route = draft.route
     if not route.rate:  # a forecast, of which only the statements are shown
         draft.used.update(["theory", "terminal_value", "growth"])
         draft.arrays.pop("growth", None)
@@ -36,7 +37,7 @@ def solve_at_rate(draft: Draft) -> tuple[Solution, str]:
         return _at_wacc(draft)
     if route.rate in KU_KEYS:
         _set_ku(draft)
-    if not (route.indebted or (loans.has_costs(draft) and "tax" in draft and (route.debts or route.weights))):
+    if not (route.indebted or is_financed(draft, loans.local_loans(draft))):
         draft.used.update([*route.debts, route.weights])
         if not (route.debts or route.weights):
             why = "there is no Debt or Leverage, so the firm is valued as if it had no debt"
@@ -52,7 +53,7 @@ def solve_at_rate(draft: Draft) -> tuple[Solution, str]:
 
 def _note_other_statements(draft: Draft) -> None:
     """A second rate, or a second statement of the weights, is a cross-check."""
-    route, inputs = draft.given.route, draft.inputs
+    route, inputs = draft.route, draft.inputs
     for key in inputs.among(RATE_KEYS):
         if key != route.rate and (route.flows != "cfe" or key in KE_KEYS):
             others = {other: None for other in RATE_KEYS if other != key}
@@ -73,7 +74,7 @@ def _set_capm(draft: Draft) -> None:
     elif "market_return" in draft and "risk_free" in draft:
         draft.put("market_premium", draft.take("market_return") - draft.take("risk_free"))
         draft.assumptions.append("The market premium is Market return less Risk-free rate.")
-    rate, premiums = draft.given.route.rate, draft.inputs.among(PREMIUM_KEYS)
+    rate, premiums = draft.route.rate, draft.inputs.among(PREMIUM_KEYS)
     if rate.endswith("beta") and premiums:
         draft.beside["premium"] = draft.total(premiums)
         labels = " and ".join(FIELDS[key].label for key in premiums)
@@ -89,7 +90,7 @@ def _set_capm(draft: Draft) -> None:
 def _capm(draft: Draft, beta: Row) -> Any:
     rate = draft.row("risk_free") + beta * draft.row("market_premium") + draft.beside.get("premium", 0.0)
     problem = "The CAPM gives a rate of {:.2%}{when}, which cannot discount anything. Check its inputs."
-    draft.time.refuse(~(rate > -1), draft.given.route.rate, problem, rate, first_date=1)
+    draft.time.refuse(~(rate > -1), draft.route.rate, problem, rate, first_date=1)
     return rate
 
 
@@ -97,12 +98,12 @@ def _set_ku(draft: Draft) -> None:
     if "premium" in draft.beside:
         draft.put("ku", _capm(draft, draft.take("unlevered_beta")))
     else:
-        rate = draft.given.route.rate
+        rate = draft.route.rate
         draft.pass_on(rate, *["inflation"] * (rate == "real_ku" or "inflation" not in draft.used))
 
 
 def _observed_ke(draft: Draft) -> Row:
-    if draft.given.route.rate == "ke":
+    if draft.route.rate == "ke":
         return draft.take("ke")
     ke: Row = _capm(draft, draft.take("levered_beta"))[0]
     draft.assumptions.append(
@@ -121,7 +122,7 @@ def _without_debt(draft: Draft, rate: Row | None, name: str) -> Solution:
 
 
 def _with_debt(draft: Draft) -> Solution:
-    route = draft.given.route
+    route = draft.route
     draft.pass_on("tax", "theory", "tax_lag")
     if "tax" not in draft:
         draft.put("tax", 0.0)
@@ -153,7 +154,7 @@ def _with_debt(draft: Draft) -> Solution:
 def _set_weights(draft: Draft) -> None:
     draft.put("leverage", loans.target_leverage(draft))
     loans.set_average_cost(draft)
-    if draft.given.route.debts and draft.given.route.weights in WEIGHT_KEYS:
+    if draft.route.debts and draft.route.weights in WEIGHT_KEYS:
         draft.assumptions.append(
             "The target weights set the rates. Today's debt is what the bridge takes off."
         )
@@ -161,14 +162,14 @@ def _set_weights(draft: Draft) -> None:
 
 def _at_wacc(draft: Draft) -> tuple[Solution, str]:
     """The firm is worth its FCF at the WACC. With the debt's cost and a tax rate, every method can run."""
-    route = draft.given.route
+    route = draft.route
     if draft.for_solver().inputs.mid_period:
         draft.assumptions.append("Mid-period flows earn the WACC until their period ends.")
     if "tax_lag" in draft:
         draft.unused["tax_lag"] = "the WACC already says what the tax shields are worth"
     financed = draft.copy()
     alone = _without_debt(draft, draft.take("wacc"), "the WACC")
-    if (route.debts or route.weights) and "tax" in draft and loans.has_costs(draft):
+    if is_financed(draft, loans.local_loans(draft)):
         try:
             solution = _with_implied_ku(financed, alone.firm[0])
         except InputError as error:
@@ -193,7 +194,7 @@ def _at_wacc(draft: Draft) -> tuple[Solution, str]:
 
 
 def _with_implied_ku(draft: Draft, firm: Row) -> Solution:
-    route = draft.given.route
+    route = draft.route
     draft.pass_on("wacc", "tax", "theory")
     if route.weights:
         _set_weights(draft)

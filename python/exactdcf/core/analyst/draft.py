@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from exactdcf.core.field_types import Shape
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.inputs import Inputs
+from exactdcf.core.route import Route
 from exactdcf.core.rows import Row, Timeline
 from exactdcf.core.validation import ValidatedInputs
 
@@ -44,6 +45,10 @@ class Draft:
     @property
     def inputs(self) -> Inputs:
         return self.given.inputs
+
+    @property
+    def route(self) -> Route:
+        return self.given.route
 
     @property
     def time(self) -> Timeline:

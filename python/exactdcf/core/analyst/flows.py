@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from exactdcf.core.analyst.choices import signed_as
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.analyst.operations import Operations, grown, without_blanks
 from exactdcf.core.field_types import Shape
@@ -14,7 +15,7 @@ from exactdcf.core.taxes import ebit_taxes
 
 
 def set_flows(draft: Draft, operations: Operations) -> None:
-    flows = draft.given.route.flows
+    flows = draft.route.flows
     if flows == "operations":
         draft.put("fcf", _built(draft, operations))
     elif flows != "invested_capital":
@@ -137,7 +138,7 @@ def _signed(draft: Draft, key: str, remedy: str) -> Row:
     """A use of cash that may truly be negative. It is signed as the other uses are, or is in doubt."""
     row, label = draft.take(key), FIELDS[key].label
     total = row.sum(axis=0)
-    other = draft.inputs.first(["capex", "net_investment", "cogs", "opex", "operating_tax"], but=key)
+    other = signed_as(draft, key)
     bracketed = draft.given.full_row(other).sum(axis=0) < 0 if other else np.False_
     problem = (
         f"The sign of {label} is in doubt. Its figures add up to {{0:,.6g}}: read as an increase, they "
@@ -159,7 +160,7 @@ def _outlay(draft: Draft) -> None:
             draft.used.update(paid[1:])
     elif paid:
         outlay = sum(np.abs(draft.take(key)) for key in paid)
-        if "initial_working_capital" not in draft and draft.given.route.flows == "operations":
+        if "initial_working_capital" not in draft and draft.route.flows == "operations":
             outlay = outlay + _working_capital_bought(draft)
         draft.put("initial_fcf", -outlay)
     if "issue_costs" in draft and "initial_fcf" not in draft.arrays:

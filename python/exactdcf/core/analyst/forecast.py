@@ -193,13 +193,13 @@ def _assumptions(draft: Draft, s: Mapping[str, Row]) -> Iterator[str]:
     if np.any(s["securities"][0] > 0):
         held = draft.figure(s["securities"][0], ", {:,.2f},")
         yield f"Today's surplus cash{held} is held as securities. It is part of the enterprise value."
-    if np.any(s["securities"] > 0) and draft.given.route.rate:
+    if np.any(s["securities"] > 0) and draft.route.rate:
         yield "The cost of retained cash is the value that a surplus would add if it counted when earned."
     if draft.years is not None and "payout" in draft:
         yield "Each period's dividend is Payout times the net income of the period before."
     if draft.inputs.first(HORIZON_KEYS) == "growth" and not draft.inputs.first(["ronic", "terminal_fcf"]):
         yield "Growth grows the last operating FCF, which leaves out securities and any relief from losses."
-    if np.any(s["securities"][-1] > 0) and draft.given.route.rate:
+    if np.any(s["securities"][-1] > 0) and draft.route.rate:
         closing = draft.figure(s["securities"][-1], " of {:,.2f}")
         yield f"The closing securities{closing} are added to the last FCF and CFE that are valued."
     if draft.inputs.first(OPENING_SHEET) and np.any(s["ccf"][0] < -_ROUNDING * s["total_assets"][0]):

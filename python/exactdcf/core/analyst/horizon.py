@@ -18,7 +18,7 @@ def set_horizon(draft: Draft, operations: Operations) -> None:
     draft.pass_on("terminal_value", "growth")
     if leader == "exit_multiple":
         _exit_multiple(draft, operations)
-    elif "exit_multiple" in draft and (lack := multiple_lacks(draft.given.route, draft.inputs)):
+    elif "exit_multiple" in draft and (lack := multiple_lacks(draft.route, draft.inputs)):
         draft.unused["exit_multiple"] = lack.problem
     elif leader:
         draft.cross_check("exit_multiple", leader, **{leader: None}, ronic=None, terminal_fcf=None)
@@ -32,7 +32,7 @@ def set_horizon(draft: Draft, operations: Operations) -> None:
     elif leader:
         why = f"it needs Growth, and {FIELDS[leader].label} is given instead"
         draft.unused |= dict.fromkeys(draft.inputs.among(["ronic", "terminal_fcf"]), why)
-    if leader and draft.given.route.flows != "cfe":
+    if leader and draft.route.flows != "cfe":
         _keep_multiples_base(draft)
 
 

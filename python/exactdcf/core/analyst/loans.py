@@ -4,23 +4,19 @@ from typing import Any
 
 import numpy as np
 
+from exactdcf.core.analyst.choices import cost_key, of_loan, set_cost, set_paid, set_shields
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.errors import InputError
-from exactdcf.core.fields import FIELDS, named, split_name
-from exactdcf.core.route import KD_KEYS, WEIGHT_KEYS
+from exactdcf.core.fields import FIELDS, split_name
+from exactdcf.core.route import WEIGHT_KEYS
 from exactdcf.core.rows import Row, ratio
 
 _ROUNDING = 1e-3
 
 
-def of_loan(key: str, loan: str) -> str:
-    name = split_name(loan)[1]
-    return named(key, name) if name else key
-
-
 def local_loans(draft: Draft) -> list[str]:
     """The keys of the balances in local money. A Debt that is the sum of the named loans is their total."""
-    loans = [key for key in draft.given.route.debts if key != "foreign_debt"]
+    loans = draft.route.local_debts
     parts = [key for key in loans if key != "debt"]
     if "debt" in loans and len(parts) > 1:
         whole, added = draft.given.full_row("debt"), sum(draft.given.full_row(key) for key in parts)
@@ -35,25 +31,11 @@ def balances(draft: Draft) -> Row:
     total = draft.level(0.0, draft.given.n + 1) + draft.total(local_loans(draft))
     if "foreign_debt" in draft:
         total = total + draft.take("foreign_debt") * draft.take("exchange_rate")
-    return np.asarray(total if draft.given.route.scheduled else total[:1])
-
-
-def has_costs(draft: Draft) -> bool:
-    """Whether every loan has a rate of its own, or one that holds for all."""
-    loans = local_loans(draft) or ["debt"] * ("foreign_debt" not in draft)
-    return not draft.inputs.implied_kd and all(_cost_key(draft, loan) for loan in loans)
-
-
-def _cost_key(draft: Draft, loan: str) -> str:
-    """What lenders require leads what the loan pays, and a loan's own rate leads the one for all."""
-    *required, paid = KD_KEYS
-    return draft.inputs.first(
-        [*(of_loan(key, loan) for key in required), *required, of_loan(paid, loan), paid]
-    )
+    return np.asarray(total if draft.route.scheduled else total[:1])
 
 
 def cost(draft: Draft, loan: str) -> Row:
-    key = _cost_key(draft, loan)
+    key = cost_key(draft, loan)
     kind, label = split_name(key)[0], FIELDS[key].label
     if not key or (isinstance(draft.inputs.values[key], str) and key not in draft.given.arrays):
         raise InputError(f"{FIELDS[loan].label} needs a Kd of its own, as a rate. Add it.", key=loan)
@@ -74,13 +56,6 @@ def cost(draft: Draft, loan: str) -> Row:
     return rate
 
 
-def _set_cost(draft: Draft, loan: str, as_loan: str) -> None:
-    if draft.inputs.implied_kd and as_loan == "debt":
-        draft.pass_on("kd")
-    else:
-        draft.put(of_loan("kd", as_loan), cost(draft, loan))
-
-
 def set_schedule(draft: Draft) -> None:
     """Each loan goes to the solver with its own balances and rates."""
     loans = local_loans(draft)
@@ -88,12 +63,8 @@ def set_schedule(draft: Draft) -> None:
         own = loan if len(loans) > 1 else "debt"
         draft.used.add(loan)
         draft.arrays[own] = draft.given.arrays[loan]
-        _set_cost(draft, loan, own)
-        paid = draft.inputs.first(of_loan(key, loan) for key in ("interest_rate", "interest"))
-        if not paid and split_name(_cost_key(draft, loan))[1] == "":
-            paid = draft.inputs.first(["interest_rate"])
-        if paid:
-            draft.put(of_loan(split_name(paid)[0], own), draft.take(paid))
+        set_cost(draft, loan, own, cost)
+        set_paid(draft, loan, own)
     if "rate_paid" in draft.beside:  # on a forecast's short-term and long-term debt together
         draft.put("interest_rate", draft.beside["rate_paid"])
     if len(loans) > 1:
@@ -102,12 +73,8 @@ def set_schedule(draft: Draft) -> None:
         )
         if "interest" in draft and "debt" not in loans:
             draft.unused["interest"] = "each loan's interest follows from its own rate"
-    draft.pass_on("foreign_debt", "foreign_interest_rate", "exchange_rate", "cfe", "tax_shields")
-    if "ebit" in draft.beside and draft.given.route.rate != "wacc":
-        draft.put("ebit", draft.beside["ebit"])
-        draft.pass_on("opening_tax_losses")
-    else:
-        _limit_shields(draft)
+    draft.pass_on("foreign_debt", "foreign_interest_rate", "exchange_rate")
+    set_shields(draft, scheduled=True)
 
 
 def set_average_cost(draft: Draft) -> None:
@@ -119,27 +86,18 @@ def set_average_cost(draft: Draft) -> None:
         )
         raise InputError(problem, key="foreign_debt")
     if len(loans) == 1:
-        _set_cost(draft, loans[0], "debt")
+        set_cost(draft, loans[0], "debt", cost)
     else:
         first, total = cost(draft, loans[0]), balances(draft)[0]
         beyond = sum(draft.take(loan)[0] * (cost(draft, loan) - first) for loan in loans[1:])
         draft.put("kd", first + ratio(beyond, total))
         draft.assumptions.append("Kd is the average of the loans' rates, weighted by today's balances.")
-    if draft.given.route.weights == "leverage" and draft.given.route.rate != "wacc":
-        draft.pass_on("interest_rate", "cfe")
+    set_shields(draft, scheduled=False)
     for key in draft.inputs.among(of_loan("interest_rate", loan) for loan in loans):
         if key not in draft.used:
             draft.unused[key] = (
                 "beside Kd it gives the debt a market value, which needs a balance at each date"
             )
-    draft.pass_on("tax_shields")
-    _limit_shields(draft)
-
-
-def _limit_shields(draft: Draft) -> None:
-    """EBIT beside FCF limits the shields. Those of a built FCF count as earned."""
-    if draft.given.route.flows == "fcf" and "ebit" in draft:
-        draft.pass_on("ebit", "opening_tax_losses")
 
 
 def warn_of_unearned_shields(draft: Draft, interest: Row) -> None:
@@ -158,7 +116,7 @@ def warn_of_unearned_shields(draft: Draft, interest: Row) -> None:
 
 def target_leverage(draft: Draft) -> Any:
     """D/V, from whichever weights lead."""
-    key = draft.given.route.weights
+    key = draft.route.weights
     if key in WEIGHT_KEYS:
         weight = draft.take(key)
         if key == "leverage":

@@ -66,7 +66,7 @@ def solve_at_ke(draft: Draft, ke: Row) -> Solution:
             "Check the debt and its units, or give Ku or a WACC instead."
         )
         missed = ~(np.abs(_first_ke(solution, draft) - ke) <= _RESIDUAL)
-        draft.refuse(missed, draft.given.route.rate, problem, ke)
+        draft.refuse(missed, draft.route.rate, problem, ke)
     return solution
 
 
@@ -89,5 +89,5 @@ def solve_at_own_weights(draft: Draft, ke: Row, debt: Row) -> Solution:
         "Check its units, or add a target Leverage or the Market cap."
     )
     missed = ~(np.abs(leverage * solution.firm[0] - debt) <= _RESIDUAL * size)
-    draft.refuse(missed, draft.given.route.debts[0], problem, debt)
+    draft.refuse(missed, draft.route.debts[0], problem, debt)
     return solution

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from exactdcf.core.analyst.choices import old_life
 from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.fields.forecast import DAYS
@@ -111,7 +112,7 @@ class Operations:
         amount = self.cost(key)
         if share_key not in draft or self.revenue is None:
             return amount
-        if draft.given.route.flows == "forecast":  # where a fixed and a variable part are usual
+        if draft.route.flows == "forecast":  # where a fixed and a variable part are usual
             return amount + self.cost(share_key) * self.revenue
         share = np.abs(draft.given.full_row(share_key)) * self.revenue
         if np.all(np.abs(share - amount) <= _ROUNDING * np.abs(self.revenue)):
@@ -154,15 +155,9 @@ class Operations:
             return typed
         if self._own_ebit is not None and self._own_ebitda is not None:
             return self._own_ebitda - self._own_ebit
-        if "useful_life" not in self.draft and not self._old_life:
+        if "useful_life" not in self.draft and not old_life(self.draft):
             return None
         return np.diff(sum(outlay * written_off for _, outlay, written_off in self.vintages()), axis=0)
-
-    @property
-    def _old_life(self) -> str:
-        """The key of the years that a forecast's opening fixed assets have left, if it has any."""
-        has_old = self.draft.given.route.flows == "forecast" and "opening_fixed_assets" in self.draft
-        return self.draft.inputs.first(["remaining_life", "useful_life"]) if has_old else ""
 
     @property
     def depreciates_by_life(self) -> bool:
@@ -177,8 +172,12 @@ class Operations:
         outlays = [np.abs(draft.total(["initial_investment"])), *([] if self.capex is None else self.capex)]
         draft.assumptions.append("The outlay and Capex depreciate in equal parts over Useful life, to zero.")
         yield from ((t, outlay, spread(self.times, t, life)) for t, outlay in enumerate(outlays))
-        if self._old_life:
-            yield 0, draft.take("opening_fixed_assets"), spread(self.times, 0, draft.take(self._old_life))
+        if old_life(self.draft):
+            yield (
+                0,
+                draft.take("opening_fixed_assets"),
+                spread(self.times, 0, draft.take(old_life(self.draft))),
+            )
 
     @cached_property
     def ebitda(self) -> Row | None:

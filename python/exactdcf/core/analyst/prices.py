@@ -46,7 +46,7 @@ def inflate(draft: Draft) -> None:
     if not is_at_constant_prices(draft.inputs):
         return
     draft.used.add("prices")
-    given, inputs, built = draft.given, draft.inputs, draft.given.route.flows not in ("fcf", "cfe")
+    given, inputs, built = draft.given, draft.inputs, draft.route.flows not in ("fcf", "cfe")
     _check(inputs, built)
     annual = draft.take("inflation")
     rise = 1 + per_period(annual, draft.years)

@@ -59,7 +59,7 @@ def rules_that_apply(inputs: Inputs, route: Route) -> tuple[list[str], str]:
 
 def rule_rates(draft: Draft) -> dict[str, Row]:
     """The rate of each rule that applies, in each period."""
-    keys, why = rules_that_apply(draft.inputs, draft.given.route)
+    keys, why = rules_that_apply(draft.inputs, draft.route)
     draft.unused |= {key: why for key in _switched_on(draft.inputs) if key not in keys}
     if "interest_cap" not in keys and "interest_cap_base" in draft:
         draft.unused["interest_cap_base"] = "it needs an Interest cap that is used"
@@ -68,7 +68,7 @@ def rule_rates(draft: Draft) -> dict[str, Row]:
 
 
 def set_tax_rules(draft: Draft, operations: Operations) -> None:
-    rows, route = rule_rates(draft), draft.given.route
+    rows, route = rule_rates(draft), draft.route
     keys, why_no_shields = rules_that_apply(draft.inputs, route)
     if not keys:
         return
@@ -92,7 +92,7 @@ def set_tax_rules(draft: Draft, operations: Operations) -> None:
     if not why_no_shields and operations.ebit is not None:
         draft.put("ebit", operations.ebit)
         draft.pass_on("opening_tax_losses")
-    elif draft.given.route.flows == "operations":  # only the FCF is theirs to change
+    elif draft.route.flows == "operations":  # only the FCF is theirs to change
         draft.beside |= {key: draft.derived.pop(key) for key in rows}
 
 
@@ -124,14 +124,14 @@ def _monetary_assets(draft: Draft, operations: Operations) -> Row:
         return operations.working_capital
     today = np.abs(draft.total(["initial_working_capital"]))
     today = draft.take("working_capital")[0] if "working_capital" in draft else today
-    increase = reinvestment(draft, operations)[1] if draft.given.route.flows == "operations" else None
+    increase = reinvestment(draft, operations)[1] if draft.route.flows == "operations" else None
     return running_total(today, draft.level(0.0) if increase is None else increase)
 
 
 def restated_assets(draft: Draft, operations: Operations, inflation: Row) -> tuple[Any, Any]:
     """What restatement adds to the fixed assets at each date, and to each period's depreciation."""
     if not operations.depreciates_by_life:
-        if _tax_is_worked_out(draft.inputs, draft.given.route):
+        if _tax_is_worked_out(draft.inputs, draft.route):
             draft.warnings.append(
                 "Inflation adjustment restates depreciation only if it comes from Useful life. Here it is "
                 "deducted as it stands."
@@ -150,7 +150,7 @@ def restated_assets(draft: Draft, operations: Operations, inflation: Row) -> tup
 def _capital(draft: Draft, operations: Operations, written_up: Any) -> Row:
     if "invested_capital" in draft:
         return draft.take("invested_capital")
-    known = draft.given.route.flows == "operations" and "initial_investment" in draft
+    known = draft.route.flows == "operations" and "initial_investment" in draft
     _require(known, "presumptive_rate", "Invested capital", "Add its balances, or an Initial investment.")
     fixed = running_total(np.abs(draft.take("initial_investment")), reinvestment(draft, operations)[0])
     return np.asarray(

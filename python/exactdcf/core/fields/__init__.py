@@ -15,8 +15,8 @@ SOLVER_KEYS = frozenset(_FIRST.split())
 
 
 def named(key: str, name: str) -> str:
-    """The key of one loan's or one scenario's input."""
-    return f"{key} ({name})"
+    """The key of one loan's or one scenario's input. With no name, it is the input's own."""
+    return f"{key} ({name})" if name else key
 
 
 def split_name(key: str) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """The rate and the financing that go with it, as in `core.analyst.cost_of_capital`."""
 
+from exactdcf.core.analyst.choices import is_financed
 from exactdcf.core.route import KU_KEYS, PREMIUM_KEYS
 from exactdcf.workbook.kit.description import CheckRow, Span
 from exactdcf.workbook.kit.styles import PERCENT
@@ -16,7 +17,7 @@ def set_rate(draft: SheetDraft, searches: bool) -> str:
     if route.flows == "cfe":
         draft.put("ku", _observed_ke(draft))
         return "cfe"
-    financed = (route.debts or route.weights) and "tax" in draft and loans.has_costs(draft)
+    financed = is_financed(draft, route.local_debts)
     if route.rate == "wacc" and not financed:
         return _at_wacc_alone(draft)
     draft.pass_on("risk_free")

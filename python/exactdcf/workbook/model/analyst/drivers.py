@@ -46,9 +46,7 @@ def rate_rows(draft: SheetDraft) -> None:
         ("short", "Rate on short-term debt", "short_term_rate"),
         ("deposit", "Rate on securities", "deposit_rate"),
     ):
-        rate = draft.total([own]) if own else annual
-        if "period_length" in draft.solver:
-            rate = f"(1+{rate})^{{years}}-1"
+        rate = draft.per_period(draft.total([own]) if own else annual)
         formula = "{st_long_rate}" if key == "short" and own not in draft else rate
         draft.add(forecast(f"st_{key}_rate", label, formula, PERCENT))
     draft.add(forecast("st_tax_rate", "Tax rate", draft.take("tax"), PERCENT))

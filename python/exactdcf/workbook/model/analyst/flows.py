@@ -1,5 +1,6 @@
 """The flows that the solver values, typed, grown or built, as in `core.analyst.flows`."""
 
+from exactdcf.core.analyst.choices import signed_as
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.route import OUTLAY_KEYS, RECEIVED_KEYS
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow
@@ -100,7 +101,7 @@ def working_capital_increase(draft: SheetDraft, operations: OperatingRows) -> st
 def _signed(draft: SheetDraft, key: str) -> str:
     """A use of cash that may truly be negative. It is signed as the other uses are, or is in doubt."""
     label, sign = FIELDS[key].label, "1"
-    if other := draft.inputs.first(["capex", "net_investment", "cogs", "opex", "operating_tax"], but=key):
+    if other := signed_as(draft, key):
         draft.take(other)
         sign = f"IF(SUM({cells_of(other)})<0,-1,1)"
     reason = f"The sign of {label} on Inputs is in doubt. Give it the sign that the costs have."

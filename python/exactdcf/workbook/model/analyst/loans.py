@@ -1,22 +1,18 @@
 """The debt and its cost, as in `core.analyst.loans`."""
 
-from exactdcf.core.analyst.loans import of_loan
+from exactdcf.core.analyst.choices import cost_key, of_loan, set_cost, set_paid, set_shields
 from exactdcf.core.errors import InputError
 from exactdcf.core.fields import FIELDS, split_name
-from exactdcf.core.route import KD_KEYS, WEIGHT_KEYS
+from exactdcf.core.route import WEIGHT_KEYS
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.parts import constant, forecast, row_name, today
 
 
-def _local(draft: SheetDraft) -> list[str]:
-    return [key for key in draft.route.debts if key != "foreign_debt"]
-
-
 def owed_today(draft: SheetDraft) -> str:
     """All debt at book value."""
-    parts = [today(key) for key in _local(draft)]
+    parts = [today(key) for key in draft.route.local_debts]
     draft.used.update(draft.route.debts)
     if "foreign_debt" in draft:
         draft.used.update(["exchange_rate", "foreign_interest_rate"])
@@ -25,19 +21,8 @@ def owed_today(draft: SheetDraft) -> str:
     return draft.add(constant("debt_today", label, "+".join(parts)))
 
 
-def has_costs(draft: SheetDraft) -> bool:
-    loans = _local(draft) or ["debt"] * ("foreign_debt" not in draft)
-    return not draft.inputs.implied_kd and all(_cost_key(draft, loan) for loan in loans)
-
-
-def _cost_key(draft: SheetDraft, loan: str) -> str:
-    *required, paid = KD_KEYS
-    own = (of_loan(key, loan) for key in required)
-    return draft.inputs.first([*own, *required, of_loan(paid, loan), paid])
-
-
 def cost(draft: SheetDraft, loan: str) -> str:
-    key = _cost_key(draft, loan)
+    key = cost_key(draft, loan)
     rate = draft.take(key)
     if split_name(key)[0] != "after_tax_kd" or "tax" not in draft:
         return rate
@@ -47,59 +32,35 @@ def cost(draft: SheetDraft, loan: str) -> str:
     )
 
 
-def _set_cost(draft: SheetDraft, loan: str, as_loan: str) -> None:
-    if draft.inputs.implied_kd and as_loan == "debt":
-        draft.pass_on("kd")
-    else:
-        draft.put(of_loan("kd", as_loan), cost(draft, loan))
-
-
 def set_schedule(draft: SheetDraft) -> None:
     """Each loan goes to the solver with its own balances and rates."""
     if draft.route.flows == "forecast":  # which has given the balances
-        _set_cost(draft, "debt", "debt")
+        set_cost(draft, "debt", "debt", cost)
         return
-    loans = _local(draft)
+    loans = draft.route.local_debts
     if len(loans) > 1 and draft.inputs.implied_kd:
         raise InputError("A live workbook has no formulas for an implied Kd beside other loans.", key="kd")
     for loan in loans:
         own = loan if len(loans) > 1 else "debt"
         draft.put(own, draft.take(loan))
-        _set_cost(draft, loan, own)
-        paid = draft.inputs.first(of_loan(key, loan) for key in ("interest_rate", "interest"))
-        if not paid and split_name(_cost_key(draft, loan))[1] == "":
-            paid = draft.inputs.first(["interest_rate"])
-        if paid:
-            draft.put(of_loan(split_name(paid)[0], own), draft.take(paid))
+        set_cost(draft, loan, own, cost)
+        set_paid(draft, loan, own)
     if "foreign_debt" in draft:
         draft.pass_on("foreign_debt", "foreign_interest_rate", "exchange_rate")
-    draft.pass_on("cfe", "tax_shields")
-    if "ebit" in draft.beside and draft.route.rate != "wacc":
-        draft.put("ebit", draft.beside["ebit"])
-        draft.pass_on("opening_tax_losses")
-    else:
-        _limit_shields(draft)
+    set_shields(draft, scheduled=True)
 
 
 def set_average_cost(draft: SheetDraft) -> None:
     """One Kd, for debt that follows the firm's value."""
-    first, *others = _local(draft) or ["debt"]
+    first, *others = draft.route.local_debts or ["debt"]
     if others:
         kd, total = cost(draft, first), owed_today(draft)
         beyond = "+".join(f"{today(loan)}*({cost(draft, loan)}-{kd})" for loan in others)
         formula, how = f"{kd}+IF({total}=0,0,({beyond})/{total})", "Weighted by today's balances"
         draft.put("kd", draft.add(forecast("average_kd", "Kd: the loans' average", formula, PERCENT, how)))
     else:
-        _set_cost(draft, first, "debt")
-    if draft.route.weights == "leverage" and draft.route.rate != "wacc":
-        draft.pass_on("interest_rate", "cfe")
-    draft.pass_on("tax_shields")
-    _limit_shields(draft)
-
-
-def _limit_shields(draft: SheetDraft) -> None:
-    if draft.route.flows == "fcf" and "ebit" in draft:
-        draft.pass_on("ebit", "opening_tax_losses")
+        set_cost(draft, first, "debt", cost)
+    set_shields(draft, scheduled=False)
 
 
 def target_leverage(draft: SheetDraft) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from exactdcf.core.analyst.choices import old_life
 from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.fields.forecast import DAYS
@@ -145,13 +146,7 @@ class OperatingRows:
             return typed
         if self._own_ebit and self._own_ebitda:
             return self.row("depreciation", f"{self._own_ebitda}-{self._own_ebit}", "EBITDA − EBIT")
-        return self._straight_line() if "useful_life" in self.draft or self._old_life else ""
-
-    @property
-    def _old_life(self) -> str:
-        """The key of the years that a forecast's opening fixed assets have left, if it has any."""
-        has_old = self.draft.route.flows == "forecast" and "opening_fixed_assets" in self.draft
-        return self.draft.inputs.first(["remaining_life", "useful_life"]) if has_old else ""
+        return self._straight_line() if "useful_life" in self.draft or old_life(self.draft) else ""
 
     @property
     def share_written_off(self) -> str:
@@ -172,9 +167,9 @@ class OperatingRows:
         draft.add(
             FormulaRow("op_worn", "Depreciation so far", f"SUMPRODUCT({{op_outlay.all}}*{share})", how=how)
         )
-        if not self._old_life:
+        if not old_life(self.draft):
             return self.row("depreciation", "{op_worn}-{op_worn.prev}")
-        old = f"{draft.total(['opening_fixed_assets'])}*MIN({{op_time}}/{draft.take(self._old_life)},1)"
+        old = f"{draft.total(['opening_fixed_assets'])}*MIN({{op_time}}/{draft.take(old_life(self.draft))},1)"
         old = draft.add(FormulaRow("op_old_worn", "The same, of the opening fixed assets", old))
         return self.row("depreciation", f"{rise('{op_worn}')}+{rise(old)}")
 

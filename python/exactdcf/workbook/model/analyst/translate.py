@@ -55,7 +55,7 @@ def translated(stated: ModelShape, searches: bool = False) -> Translated:
 
 
 def _set_bridge(draft: SheetDraft) -> None:
-    is_net = "net_debt" in draft.route.debts and draft.route.flows != "cfe"
+    is_net = draft.route.is_net
     draft.pass_on("shares", *(key for key in (*CLAIMS, *ASSETS) if not (is_net and key == "cash")))
     if "options" in draft and "shares" in draft and "option_value" not in draft:
         draft.pass_on("options", "strike_price")
