@@ -122,6 +122,9 @@ def scenario_keys(inputs: Inputs, name: str) -> dict[str, str]:
 
 
 def scenario_inputs(inputs: Inputs, name: str) -> Inputs:
+    """With no name, those of a model that has no scenarios."""
+    if not name:
+        return inputs
     keys = scenario_keys(inputs, name)
     values = {own: inputs.values[key] for own, key in keys.items() if own != "probability"}
     return Inputs(values, inputs.dates, inputs.high_rates)

@@ -29,7 +29,7 @@ def left_out(table: ModelTable, valuation: Valuation) -> tuple[list[UnreadRow], 
     unused: dict[str, str] = {}
     idle, counted = set(), set()
     for name, own in valuation._cases.items():
-        keys = scenario_keys(table.inputs, name) if name else {key: key for key in table.inputs.values}
+        keys = scenario_keys(table.inputs, name)
         unused |= {keys[key]: why for key, why in own._unused.items()}
         idle |= {keys[key] for key in own._model.memos}
         counted |= {keys[key] for key in keys.keys() - own._model.memos - own._unused.keys()}

@@ -247,7 +247,7 @@ def find_varied_input(name: str, inputs: Inputs) -> VariedInput:
     t, (own_key, part_name) = names.index(plain_name(date)), split_name(key)
     if t == 0 and own_key in _UNDER_TODAY:
         today = _UNDER_TODAY[own_key]
-        return varied_input_for(named(today, part_name) if part_name else today, inputs)
+        return varied_input_for(named(today, part_name), inputs)
     return _at_date(varied_input_for(key, inputs), t, dates[t], inputs)
 
 

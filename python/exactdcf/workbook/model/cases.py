@@ -76,8 +76,8 @@ def _unnamed(items: Iterable[Item]) -> Iterator[Item]:
 
 
 def _case(whole: ModelShape, name: str, prefix: str, searches: bool, has_results: bool) -> Case:
-    keys = scenario_keys(whole.inputs, name) if name else {key: key for key in whole.inputs.values}
-    stated = replace(whole, inputs=scenario_inputs(whole.inputs, name)) if name else whole
+    keys = scenario_keys(whole.inputs, name)
+    stated = replace(whole, inputs=scenario_inputs(whole.inputs, name))
     model, sheets, solvable, used, bound = translated(stated, searches)
     is_valued = model.only_method != "none"
     if model.is_forecast:

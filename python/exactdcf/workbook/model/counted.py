@@ -13,19 +13,7 @@ from exactdcf.core.analyst.translate import Translation, translate
 from exactdcf.core.combinations import solver_takes
 from exactdcf.core.errors import InputError
 from exactdcf.core.field_types import Shape
-from exactdcf.core.fields import (
-    FIELDS,
-    bridge,
-    financing,
-    flows,
-    forecast,
-    horizon,
-    named,
-    operations,
-    rates,
-    split_name,
-    taxes,
-)
+from exactdcf.core.fields import FIELDS, named, operations, split_name
 from exactdcf.core.inputs import Inputs
 from exactdcf.core.rates import ke_is_linear
 from exactdcf.core.route import (
@@ -42,10 +30,6 @@ from exactdcf.workbook.model.cases import cases_of
 from exactdcf.workbook.model.inputs import typed_values
 from exactdcf.workbook.model.parts import ModelShape
 
-# The inputs that a workbook has formulas for.
-LIVE_KEYS = {key for part in (flows, operations, rates, financing, horizon, bridge) for key in part.RECORDS}
-LIVE_KEYS |= forecast.RECORDS.keys() | taxes.RECORDS.keys()
-
 
 def counted_inputs(inputs: Inputs) -> tuple[Inputs, bool]:
     """Also says whether Ku must be searched for, though there are weights."""
@@ -55,13 +39,12 @@ def counted_inputs(inputs: Inputs) -> tuple[Inputs, bool]:
     typed = Inputs(values, inputs.dates or [str(date) for date in range(n + 1)], high_rates=True)
     needed, searches = {key for key in values if key.startswith("probability (")}, False
     for name in scenario_names(typed) or [""]:
-        keys = scenario_keys(typed, name) if name else {key: key for key in values}
+        keys = scenario_keys(typed, name)
         try:
-            model = translate(validate(scenario_inputs(typed, name) if name else typed))
+            model = translate(validate(scenario_inputs(typed, name)))
         except InputError:  # the sheets then say what is wrong
             needed.update(keys.values())
             continue
-        _refuse_unknown(model)
         if name and model.only_method == "none":
             raise InputError("A live workbook compares scenarios by their values. Add Ku, Ke or a WACC.")
         idle, route = set(_passed_over(model)), model.given.route
@@ -77,19 +60,9 @@ def counted_inputs(inputs: Inputs) -> tuple[Inputs, bool]:
         values = {key: value for key, value in values.items() if key in used}
 
 
-def _refuse_unknown(model: Translation) -> None:
-    counting = (key for key in model.given.inputs.values if key not in (*model.memos, *model.unused))
-    if unknown := [key for key in counting if split_name(key)[0] not in LIVE_KEYS]:
-        labels = ", ".join(FIELDS[key].label for key in unknown)
-        problem = f"A live workbook has no formulas for {labels}. To see the value, leave out -o."
-        raise InputError(problem, key=unknown[0])
-
-
 def _passed_over(model: Translation) -> Iterator[str]:
     inputs, route = model.given.inputs, model.given.route
-    if (
-        model.only_method == "wacc_fcf" and not model.statements
-    ):  # they may be there, and have failed to give a Ku
+    if model.only_method == "wacc_fcf" and not model.statements:  # they may have failed to give a Ku
         yield from (key for key in inputs.values if split_name(key)[0] in KD_KEYS)
     if not model.statements:
         yield from {*route.debts} - {*local_loans(Draft(model.given)), "foreign_debt"}
@@ -106,19 +79,16 @@ def _passed_over(model: Translation) -> Iterator[str]:
 def _as_a_table_has_them(values: dict[str, Any], n: int) -> dict[str, Any]:
     for key in list(values):
         own, name = split_name(key)
-
-        def beside(other: str, name: str = name) -> str:
-            return named(other, name) if name else other
-
         if own == "diluted_shares":
-            if beside("shares") in values:
+            if named("shares", name) in values:
                 problem = "A live workbook has no formulas for diluted shares beside a Share price."
                 raise InputError(f"{problem} Give the Market cap instead.", key=key)
-            values[beside("shares")] = values.pop(key)
-        elif own == "base_fcf" and beside("cfe") not in values:
-            values.setdefault(beside("fcf"), [None] * n)
+            values[named("shares", name)] = values.pop(key)
+        elif own == "base_fcf" and named("cfe", name) not in values:
+            values.setdefault(named("fcf", name), [None] * n)
             if not any(split_name(other)[0] == "forecast_growth" for other in values):
-                values[beside("forecast_growth")] = values.get(beside("growth"), values.get("growth"))
+                growth = values.get(named("growth", name), values.get("growth"))
+                values[named("forecast_growth", name)] = growth
     return values
 
 

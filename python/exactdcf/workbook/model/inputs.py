@@ -109,7 +109,7 @@ def host_of(key: str, model: ModelShape) -> str:
     own, name = split_name(key)
     if own in UNDER_TODAY:
         own = "revenue" if own == "base_revenue" else "cfe" if model.only_method == "cfe" else "fcf"
-    return named(own, name) if name else own
+    return named(own, name)
 
 
 def guests(model: ModelShape) -> dict[str, str]:
@@ -134,7 +134,7 @@ def label_of(key: str, model: ModelShape) -> str:
         label += f" of {FIELDS[model.inputs.multiple_of].label}"
     elif own == "working_capital_increase" and not name:  # so that a negative is surely a decrease
         label = "Increase / (decrease) in working capital"
-    return named(label, name) if name else label
+    return named(label, name)
 
 
 def inputs_sheet(
@@ -189,13 +189,10 @@ def typed_values(inputs: Inputs) -> tuple[dict[str, Any], int]:
     """Each input as its cells hold it, and the number of periods."""
     values: dict[str, Any] = {}
     for name in scenario_names(inputs) or [""]:
-        given = validate(scenario_inputs(inputs, name) if name else inputs)
-        for own, key in (
-            scenario_keys(inputs, name) if name else {key: key for key in inputs.values}
-        ).items():
-            values[key] = (
-                float(numbers_of(key, inputs)[0]) if name and own == "probability" else _values(own, given)
-            )
+        given = validate(scenario_inputs(inputs, name))
+        for own, key in scenario_keys(inputs, name).items():
+            is_weight = name and own == "probability"  # which is no input of the scenario itself
+            values[key] = float(numbers_of(key, inputs)[0]) if is_weight else _values(own, given)
     return {key: values[key] for key in inputs.values}, given.n
 
 

@@ -46,7 +46,7 @@ def shape_of(template: Template) -> tuple[str, ...]:
 def _key(word: str) -> str:
     own, _, name = word.partition("__")
     name = re.sub("_([0-9a-f]{1,5})_", lambda code: chr(int(code[1], 16)), name)
-    return named(own, name) if name else own
+    return named(own, name)
 
 
 def of_shape(shape: Sequence[str], periods: int) -> Template:
