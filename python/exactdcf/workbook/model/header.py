@@ -9,9 +9,8 @@ from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Ite
 from exactdcf.workbook.kit.guards import REBUILD
 from exactdcf.workbook.kit.styles import DATE, NAMES, NUMBER, PLAIN
 from exactdcf.workbook.model.inputs import COUNTED_IN
-from exactdcf.workbook.model.parts import ModelShape, at, constant, flag, typed
+from exactdcf.workbook.model.parts import UNDEFINED, ModelShape, at, constant, flag, typed
 
-_UNKNOWN = '"n/a"'
 _YEARS = typed("period_length")
 _FIRST_YEAR, _FIRST_DAY, _LAST_DAY = 1900, 20_000, 110_000  # between them, a number is a year, then a day
 _LAST_YEAR = 4000
@@ -43,7 +42,7 @@ def header_rows(model: ModelShape) -> Iterator[Item]:
     yield FormulaRow("head_number", "As a count, a year or a day's number", _number(), format=PLAIN)
     day = f"IF({{head_number}}<{_LAST_YEAR},DATE({{head_number}},12,31),{{head_number}})"
     known = f"AND(N({{head_number}})>={_FIRST_YEAR},N({{head_number}})<{_LAST_DAY})"
-    formula = f"IF({known},IFERROR({day},{_UNKNOWN}),{_UNKNOWN})"
+    formula = f"IF({known},IFERROR({day},{UNDEFINED}),{UNDEFINED})"
     yield FormulaRow("head_day", "As a day", formula, format=DATE, unit="", look=NAMES)
     yield FormulaRow("head_month", "The month whose end it is", _month(), format=PLAIN)
     months = "".join(f'IF({{dates.label}}="{name}",{count},' for name, count in COUNTED_IN.items())
@@ -74,16 +73,16 @@ def _number() -> str:
     # VALUE reads much else, in ways that depend on the computer's language: only whole numbers are believed.
     value = "VALUE({head_digits})"
     century = "IF(AND(LEN({head_digits})=2,{head_digits}<>{head}),2000,0)"
-    year = f'IF(INT({value})&""={{head_digits}},{value}+{century},{_UNKNOWN})'
+    year = f'IF(INT({value})&""={{head_digits}},{value}+{century},{UNDEFINED})'
     day = "DATE(VALUE(LEFT({head},4)),VALUE(MID({head},6,2)),VALUE(RIGHT({head},2)))"
     is_day = 'AND(LEN({head})=10,MID({head},5,1)=" ",MID({head},8,1)=" ")'
-    return f"IF(ISNUMBER({{dates}}),{{dates}},IFERROR(IF({is_day},{day},{year}),{_UNKNOWN}))"
+    return f"IF(ISNUMBER({{dates}}),{{dates}},IFERROR(IF({is_day},{day},{year}),{UNDEFINED}))"
 
 
 def _month() -> str:
     names, months = ",".join(f'"{name}"' for name in _LAST_MONTH), ",".join(map(str, _LAST_MONTH.values()))
-    named = f"IFERROR(INDEX({{{months}}},1,MATCH({{head_part}},{{{names}}},0)),{_UNKNOWN})"
-    ended = f"IF(DAY({{head_day}}+1)=1,MONTH({{head_day}}),{_UNKNOWN})"
+    named = f"IFERROR(INDEX({{{months}}},1,MATCH({{head_part}},{{{names}}},0)),{UNDEFINED})"
+    ended = f"IF(DAY({{head_day}}+1)=1,MONTH({{head_day}}),{UNDEFINED})"
     return f"IF(ISNUMBER({{head_day}}),{ended},{named})"
 
 
@@ -95,7 +94,7 @@ def _spacing(model: ModelShape) -> str:
     unit = f"IF(N({{head_number.1}})<{_FIRST_YEAR},{{head_unit}}/12,1)"
     alike = f"({{head_number.prev}}<{_FIRST_YEAR})=({{head_number}}<{_FIRST_YEAR})"
     alike = f"AND({alike},{{head_number}}<{_LAST_YEAR})"  # a larger number may be a day before 1955
-    counted = f"IF({alike},({{head_number}}-{{head_number.prev}})*{unit},{_UNKNOWN})"
+    counted = f"IF({alike},({{head_number}}-{{head_number.prev}})*{unit},{UNDEFINED})"
 
     start, end = "{head_day.prev}", "{head_day}"
     months = f"(YEAR({end})-YEAR({start}))*12+MONTH({end})-MONTH({start})"
@@ -108,7 +107,7 @@ def _spacing(model: ModelShape) -> str:
     named = "(MOD({head_month}-{head_month.prev}-1,12)+1)/12"
     if "period_length" in model:
         named += f"+MAX(ROUND({_YEARS}-{named},0),0)"
-    named = f"IF(COUNT({{head_month.prev}},{{head_month}})=2,{named},{_UNKNOWN})"
+    named = f"IF(COUNT({{head_month.prev}},{{head_month}})=2,{named},{UNDEFINED})"
     return f"IF({_COUNTS},{counted},IF(COUNT({start},{end})=2,{dated},{named}))"
 
 

@@ -33,6 +33,11 @@ def headlines(cases: Sequence[Case]) -> Iterator[Item]:
         yield from (rows[key]._replace(key="", formula=overall(cases, key), how="") for key in shown)
     if not weighted:
         yield from first_period(model)
+    yield from by_method(cases)
+
+
+def by_method(cases: Sequence[Case]) -> Iterator[Item]:
+    rows, model = shared_rows(cases), cases[0].model
     yield Heading("Firm value today, by method" if model.only_method != "cfe" else "By method", beside=True)
     if "agreed_apv" not in rows:
         key = "cfe" if model.only_method == "cfe" else "wacc_fcf"

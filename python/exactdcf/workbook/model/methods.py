@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from exactdcf.core.methods import METHODS, TOLERANCE
+from exactdcf.core.methods import METHODS
 from exactdcf.workbook.kit.description import (
     CheckRow,
-    Fixed,
     FormulaRow,
     Heading,
     Item,
@@ -14,9 +13,18 @@ from exactdcf.workbook.kit.description import (
     SheetDescription,
     Span,
 )
-from exactdcf.workbook.kit.styles import BODY, PERCENT, SMALL
+from exactdcf.workbook.kit.styles import PERCENT, SMALL
 from exactdcf.workbook.model import parts
-from exactdcf.workbook.model.parts import ModelShape, constant, flag, flow, perpetuity, rolled_back, terminal
+from exactdcf.workbook.model.parts import (
+    PRECISION,
+    ModelShape,
+    constant,
+    flag,
+    flow,
+    perpetuity,
+    rolled_back,
+    terminal,
+)
 
 _LABELS = {
     "fcf": "Free cash flow, FCF",
@@ -55,7 +63,7 @@ def _reconciliation(model: ModelShape) -> Iterator[Item]:
         yield FormulaRow(f"agreed_{key}", METHODS[key].label, formula)
     methods = f"{{agreed_{keys[0]}:agreed_{keys[-1]}}}"
     yield FormulaRow("spread", "Largest less smallest", f"MAX({methods})-MIN({methods})", total=True)
-    yield Fixed("precision", "Gap allowed, as a share of the value", TOLERANCE, format=SMALL, look=BODY)
+    yield PRECISION
     rows = ("firm_value", "unlevered_value", "book_debt")
     size = ",".join(f"MAX({{{row}.all}}),-MIN({{{row}.all}})" for row in rows)
     yield constant("tolerance", "Gap allowed", f"{{precision}}*MAX({size})", SMALL)

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from exactdcf.core.methods import TOLERANCE
-from exactdcf.workbook.kit.description import CheckRow, Fixed, Heading, Item
-from exactdcf.workbook.kit.styles import BODY, SMALL
+from exactdcf.workbook.kit.description import CheckRow, Heading, Item
+from exactdcf.workbook.kit.styles import SMALL
 from exactdcf.workbook.model import flows, rates
-from exactdcf.workbook.model.parts import ModelShape, constant, held, rate, valued
+from exactdcf.workbook.model.parts import PRECISION, ModelShape, constant, held, rate, valued
 
 
 def names(model: ModelShape) -> tuple[str, str, str]:
@@ -25,7 +24,7 @@ def valuation(model: ModelShape) -> Iterator[Item]:
     yield from flows.free_cash_flow(model)
     how = f"({flow} + the value one period later) / (1 + {cost})"
     yield from valued(model, "firm_value", value, "{fcf}", "{ku}", how, flows.end_value(model), True)
-    yield Fixed("precision", "Gap allowed, as a share of the value", TOLERANCE, format=SMALL, look=BODY)
+    yield PRECISION
     size = "MAX(MAX({firm_value.all}),-MIN({firm_value.all}),MAX({fcf.all}),-MIN({fcf.all}))"
     yield constant("tolerance", "Gap allowed", f"{{precision}}*{size}", SMALL)
 

@@ -1,17 +1,20 @@
 """What the parts of the model share: which features it has, and the rows that recur."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from exactdcf.core.field_types import Group, Shape
 from exactdcf.core.fields import FIELDS, LONGEST_TAX_LAG, SOLVER_KEYS, members, split_name
 from exactdcf.core.inputs import Inputs
+from exactdcf.core.methods import TOLERANCE
 from exactdcf.core.route import HORIZON_KEYS, UNDER_TODAY
-from exactdcf.workbook.kit.description import FormulaRow, Span
+from exactdcf.workbook.kit.description import Fixed, FormulaRow, Heading, Item, Span
 from exactdcf.workbook.kit.marks import FORMAT
-from exactdcf.workbook.kit.styles import AMOUNT, FLAG, NUMBER, PERCENT
+from exactdcf.workbook.kit.styles import AMOUNT, BODY, FLAG, NUMBER, PERCENT, PLAIN, SMALL
 
+UNDEFINED = '"n/a"'
+PRECISION = Fixed("precision", "Gap allowed, as a share of the value", TOLERANCE, format=SMALL, look=BODY)
 _LAG_ROOM = 3  # by how much a Tax lag can be raised in the sheet, when there is Growth
 # One number of these could be read as today's: a base for growth, or an outlay.
 _ALWAYS_ROWS = ("revenue", "capex", "working_capital_increase", "working_capital_change", "discount_periods")
@@ -191,6 +194,17 @@ def constant(key: str, label: str, formula: str, format: str = AMOUNT, how: str 
 
 def flag(key: str, label: str, test: str, span: Span, how: str = "") -> FormulaRow:
     return FormulaRow(key, label, f"IF({test},1,0)", span, FLAG, unit="flag", how=how)
+
+
+def charted(model: ModelShape, rows: Iterable[tuple[str, str, str, int]]) -> Iterator[Item]:
+    """A chart's range cannot follow the horizon. So the spare columns repeat the last point.
+
+    Each of the `rows` is a key, a name, a format and the first date.
+    """
+    yield Heading("For the charts")
+    for key, name, format, first in (("head_year", "year or period", PLAIN, 0), *rows):
+        formula = f"IF({{beyond}}>0,{{chart_{key}.prev}},{{{key}}})"
+        yield FormulaRow(f"chart_{key}", f"Charted: {name}", formula, range(first, model.room + 1), format)
 
 
 def terminal(key: str, label: str, formula: str) -> FormulaRow:

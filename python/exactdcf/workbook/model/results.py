@@ -7,8 +7,8 @@ from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.workbook.kit.description import FormulaRow, Heading, Item, Span
 from exactdcf.workbook.kit.styles import NUMBER, PERCENT
 from exactdcf.workbook.model.flows import earned, salvage
-from exactdcf.workbook.model.parts import ModelShape, at, constant, flag, forecast
-from exactdcf.workbook.model.value import UNDEFINED
+from exactdcf.workbook.model.one_method import names
+from exactdcf.workbook.model.parts import UNDEFINED, ModelShape, at, constant, flag, forecast
 
 _VALUE = "{firm_value.first}"
 
@@ -18,7 +18,7 @@ def _or_undefined(formula: str, test: str = "") -> str:
 
 
 def discounting(model: ModelShape) -> Iterator[Item]:
-    flow, rate = ("CFE", "Ke") if model.only_method == "cfe" else ("FCF", "WACC")
+    flow, rate, _ = names(model)
     yield Heading(f"{flow} at the {rate}, period by period")
     yield forecast("result_flow", f"{flow} at the period's end", "{fcf}")
     yield forecast(

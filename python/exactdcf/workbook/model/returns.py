@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from exactdcf.workbook.kit.description import Fixed, FormulaRow, Heading, Item, Note, SheetDescription, Span
 from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT, PLAIN, SMALL
 from exactdcf.workbook.model.flows import earned, end_value, half_period, salvage
-from exactdcf.workbook.model.parts import ModelShape, constant, flag, flow
-from exactdcf.workbook.model.value import UNDEFINED
+from exactdcf.workbook.model.parts import UNDEFINED, ModelShape, constant, flag, flow
 
 _PERCENTS = (-99.9, -95, -85, -70, -55, -40, -30, -20, -15, -10, -5, *range(-2, 22, 2), *range(25, 55, 5))
 _PERCENTS += (60, 70, 85, 100, 125, 150, 200, 300, 500, 1000, 3000, 10_000, 100_000)

@@ -7,8 +7,7 @@ from exactdcf.core.fields import named
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item, SheetDescription, Span
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.cases import Case
-from exactdcf.workbook.model.parts import constant, row_name
-from exactdcf.workbook.model.value import UNDEFINED
+from exactdcf.workbook.model.parts import UNDEFINED, constant, row_name
 
 _COMPARED = ("value_today", "equity_value", "price_per_share", "npv", "irr", "equity_irr", "min_dscr")
 RATIOS = ("irr", "equity_irr", "min_dscr", "terminal_share", "implied_growth", "implied_multiple")

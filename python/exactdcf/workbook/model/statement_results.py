@@ -13,12 +13,11 @@ from exactdcf.workbook.kit.description import (
     Shown,
     Span,
 )
-from exactdcf.workbook.kit.styles import AMOUNT, PERCENT, PLAIN, SMALL
+from exactdcf.workbook.kit.styles import AMOUNT, PERCENT, SMALL
 from exactdcf.workbook.model.analyst.statements import line, of_periods, spelled
 from exactdcf.workbook.model.flows import half_period
-from exactdcf.workbook.model.parts import ModelShape, constant
+from exactdcf.workbook.model.parts import UNDEFINED, ModelShape, charted, constant
 from exactdcf.workbook.model.rates import flags
-from exactdcf.workbook.model.value import UNDEFINED
 
 _CHARTS = {"Cash and securities": ("cash", "securities"), "Debt": ("long_term_debt", "short_term_debt")}
 _IN_BRIEF = ("revenue", "ebit", "net_income", "fcf", "total_assets", "debt", "balance_check")
@@ -28,7 +27,9 @@ def ratios_sheet(model: ModelShape) -> SheetDescription:
     items = [*_ratios(model)]
     if model.only_method != "none":
         items += [*_retained_cash(model), *([] if model.only_method else _value_added())]
-    return SheetDescription("Ratios", "Ratios, covers and value added", [*items, *_chart_rows(model)])
+    if model.room:
+        items += charted(model, ((f"st_{k}", LINES[k], AMOUNT, 0) for keys in _CHARTS.values() for k in keys))
+    return SheetDescription("Ratios", "Ratios, covers and value added", items)
 
 
 def _ratios(model: ModelShape) -> Iterator[Item]:
@@ -69,17 +70,6 @@ def _retained_cash(model: ModelShape) -> Iterator[Item]:
     yield line("kept_value", value, "Its value at Ku, less the closing securities")
     cost, how = spelled("[securities.first]+[kept_value.first]"), "Today's securities, plus that value"
     yield constant("cost_of_retained_cash", "Cost of retained cash", cost, how=how)._replace(total=True)
-
-
-def _chart_rows(model: ModelShape) -> Iterator[Item]:
-    """A chart's range cannot follow the horizon. So the spare columns repeat the last point."""
-    if model.room:
-        yield Heading("For the charts")
-        rows = {f"st_{key}": LINES[key] for keys in _CHARTS.values() for key in keys}
-        for key, name in {"head_year": "year or period", **rows}.items():
-            formula = f"IF({{beyond}}>0,{{chart_{key}.prev}},{{{key}}})"
-            format = PLAIN if key == "head_year" else AMOUNT
-            yield FormulaRow(f"chart_{key}", f"Charted: {name}", formula, range(model.room + 1), format)
 
 
 def timeline(model: ModelShape) -> Iterator[Item]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from exactdcf.core.field_types import Group
-from exactdcf.core.fields import members
 from exactdcf.core.methods import METHODS
 from exactdcf.workbook.kit import styles
 from exactdcf.workbook.kit.description import (
@@ -24,9 +23,9 @@ from exactdcf.workbook.kit.references import INPUTS
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model import one_method, statement_results
 from exactdcf.workbook.model.cases import Case
-from exactdcf.workbook.model.headlines import NAMES, first_period, headlines
+from exactdcf.workbook.model.headlines import by_method, first_period, headlines
 from exactdcf.workbook.model.methods import method_keys
-from exactdcf.workbook.model.parts import ModelShape, constant
+from exactdcf.workbook.model.parts import ModelShape, charted, constant
 
 _MOST_PERIODS = 12  # with more, the reconciliation by date stands on the sheet Methods only
 _MOST_NOTES, _LONGEST_NOTE = 30, 600
@@ -64,7 +63,7 @@ def summary_sheet(
     model = cases[0].model
     items: list[Item] = [*(statement_results.charts(model) if model.is_forecast else _figures(model))]
     if model.only_method != "none":
-        items += headlines(cases) if "equity_value" in cases[0].rows else _today(model)
+        items += headlines(cases) if "equity_value" in cases[0].rows else _today(cases)
     if model.is_forecast and not cases[1:]:
         items += statement_results.headlines(model)
     for heading, notes in (
@@ -113,17 +112,11 @@ def _charted(model: ModelShape) -> tuple[dict[str, str], dict[str, str]]:
 
 
 def chart_rows(model: ModelShape) -> Iterator[Item]:
-    """A chart's range cannot follow the horizon. So the spare columns repeat the last point."""
-    if not model.room or model.is_forecast:  # which has charts of its own
-        return
-    yield Heading("For the charts")
-    values, rates = _charted(model)
-    for key, name in {"head_year": "year or period", **values, **rates}.items():
-        formula = f"IF({{beyond}}>0,{{chart_{key}.prev}},{{{key}}})"
-        format = styles.PLAIN if key == "head_year" else styles.AMOUNT if key in (*values, "fcf") else PERCENT
-        yield FormulaRow(
-            f"chart_{key}", f"Charted: {name}", formula, range(key in rates, model.room + 1), format
-        )
+    if model.room and not model.is_forecast:  # which has charts of its own
+        values, rates = _charted(model)
+        rows = [(key, name, styles.AMOUNT, 0) for key, name in values.items()]
+        rows += [(key, name, styles.AMOUNT if key == "fcf" else PERCENT, 1) for key, name in rates.items()]
+        yield from charted(model, rows)
 
 
 def _figures(model: ModelShape) -> Iterator[RowChart]:
@@ -142,16 +135,10 @@ def _figures(model: ModelShape) -> Iterator[RowChart]:
     yield RowChart("line", titles[1], rates, format)
 
 
-def _today(model: ModelShape) -> Iterator[Item]:
+def _today(cases: Sequence[Case]) -> Iterator[Item]:
     """As the papers have them, and as format 1 had: the methods first."""
-    yield Heading("Firm value today, by method", beside=True)
-    for key in method_keys(model):
-        row = constant(f"today_{key}", METHODS[key].label, f"{{agreed_{key}.first}}")
-        yield row._replace(name=NAMES.get(key, ""))
-    yield constant("", "Largest gap at any date", "{max_gap}")._replace(total=True)
-    if model.has_any(*members(Group.INTEREST), "ebit", "tax_shields", "tax_lag"):
-        yield constant("", "Error of the traditional WACC, if used", "{traditional_error}")
-
+    model = cases[0].model
+    yield from by_method(cases)
     yield Heading("From the firm to its equity", beside=True)
     yield constant("", "Unlevered value", "{unlevered_value.first}")
     yield constant("", "Value of tax shields", "{tax_shield_value.first}")

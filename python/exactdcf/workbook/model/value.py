@@ -9,10 +9,19 @@ from exactdcf.workbook.kit.styles import NUMBER, PERCENT, SMALL
 from exactdcf.workbook.model import theories
 from exactdcf.workbook.model.flows import unpaid
 from exactdcf.workbook.model.inputs import input_keys
-from exactdcf.workbook.model.parts import ModelShape, factor, flow, forecast, grown, rate, typed, valued
+from exactdcf.workbook.model.parts import (
+    UNDEFINED,
+    ModelShape,
+    factor,
+    flow,
+    forecast,
+    grown,
+    rate,
+    typed,
+    valued,
+)
 from exactdcf.workbook.model.rates import above_growth
 
-UNDEFINED = '"n/a"'
 _CUSHION = "{unlevered_value.prev}-{debt.prev}"
 _NO_CUSHION = f"ABS({_CUSHION})<={{rounding}}*ABS({{debt.prev}})"
 _FUNCTIONS = {"firm_value": "VALUE_APV", "ke": "KE_GENERAL", "wacc_fcf": "WACC_FCF", "wacc_ccf": "WACC_CCF"}

@@ -14,9 +14,8 @@ from exactdcf.workbook.kit.description import (
     Span,
 )
 from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT, PLAIN
-from exactdcf.workbook.model.parts import constant
+from exactdcf.workbook.model.parts import UNDEFINED, constant
 from exactdcf.workbook.model.results import diluted
-from exactdcf.workbook.model.value import UNDEFINED
 
 _STEPS = (-3, -2, -1, 0, 1, 2, 3)
 _ACROSS = [f"{step:+} step{'s' * (abs(step) > 1)}" if step else "Base" for step in _STEPS]
