@@ -9,7 +9,7 @@ from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Ite
 from exactdcf.workbook.kit.guards import REBUILD
 from exactdcf.workbook.kit.styles import DATE, NAMES, NUMBER, PLAIN
 from exactdcf.workbook.model.inputs import COUNTED_IN
-from exactdcf.workbook.model.parts import UNDEFINED, ModelShape, at, constant, flag, typed
+from exactdcf.workbook.model.parts import UNDEFINED, ModelShape, at, constant, flag, forecast, typed
 
 _YEARS = typed("period_length")
 _FIRST_YEAR, _FIRST_DAY, _LAST_DAY = 1900, 20_000, 110_000  # between them, a number is a year, then a day
@@ -47,9 +47,7 @@ def header_rows(model: ModelShape) -> Iterator[Item]:
     yield FormulaRow("head_month", "The month whose end it is", _month(), format=PLAIN)
     months = "".join(f'IF({{dates.label}}="{name}",{count},' for name, count in COUNTED_IN.items())
     yield constant("head_unit", "Months in a counted period", f"{months}12{')' * len(COUNTED_IN)}", PLAIN)
-    yield FormulaRow(
-        "spacing", "Time since the date before", _spacing(model), Span.PERIODS, NUMBER, unit="years"
-    )
+    yield forecast("spacing", "Time since the date before", _spacing(model), NUMBER, unit="years")
     if model.room:
         ends = "{head_number.first},{head_number.last}"
         in_years = (

@@ -43,13 +43,13 @@ def by_method(cases: Sequence[Case]) -> Iterator[Item]:
         key = "cfe" if model.only_method == "cfe" else "wacc_fcf"
         label = "{} at {}: the only method that applies".format(*one_method.names(model))
         name = NAMES[key] * (key != "cfe")  # that name is for a firm's value
-        yield constant(f"today_{key}", label, overall(cases, "value_today"))._replace(name=name)
+        yield constant(f"today_{key}", label, overall(cases, "value_today"), name=name)
         return
     for key in (key for key in METHODS if f"agreed_{key}" in rows):
         row = constant(f"today_{key}", METHODS[key].label, overall(cases, f"agreed_{key}", ".first"))
         yield row._replace(name=NAMES.get(key, ""))
     gaps = ",".join(f"{{{case.prefix}max_gap}}" for case in cases)
-    yield constant("", "Largest gap at any date", f"MAX({gaps})" if cases[1:] else gaps)._replace(total=True)
+    yield constant("", "Largest gap at any date", f"MAX({gaps})" if cases[1:] else gaps, total=True)
     if model.has_any("interest", "interest_rate", "ebit", "tax_shields", "tax_lag"):
         yield constant("", "Error of the traditional WACC, if used", overall(cases, "traditional_error"))
 
@@ -58,10 +58,8 @@ def first_period(model: ModelShape) -> Iterator[Item]:
     yield Heading("In the first period", beside=True)
     if model.only_method:
         rate = "(1+{ku.first})^(1/{years.first})-1" if "period_length" in model else "{ku.first}"
-        yield constant("", one_method.names(model)[1], rate, PERCENT)._replace(unit="a year")
+        yield constant("", one_method.names(model)[1], rate, PERCENT, unit="a year")
         return
-    yield constant("", "Theory of the tax shield", "{theory.first}", PERCENT)._replace(
-        unit="", look=styles.NAMES
-    )
+    yield constant("", "Theory of the tax shield", "{theory.first}", PERCENT, unit="", look=styles.NAMES)
     for key, label in (("ke", "Cost of equity, Ke"), ("wacc_fcf", "WACC for FCF")):
-        yield constant("", label, f"{{{model.annual(key)}.first}}", PERCENT)._replace(unit="a year")
+        yield constant("", label, f"{{{model.annual(key)}.first}}", PERCENT, unit="a year")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from exactdcf.core.field_types import Group, Shape
 from exactdcf.core.fields import FIELDS, LONGEST_TAX_LAG, SOLVER_KEYS, members, split_name
@@ -179,17 +180,21 @@ def factor(key: str, label: str, formula: str, how: str = "", unit: str | None =
     return FormulaRow(key, label, formula, Span.FLOWS, NUMBER, unit=unit, how=how)
 
 
-def forecast(key: str, label: str, formula: str, format: str = AMOUNT, how: str = "") -> FormulaRow:
+def forecast(
+    key: str, label: str, formula: str, format: str = AMOUNT, how: str = "", **more: Any
+) -> FormulaRow:
     """A row of the periods up to the horizon."""
-    return FormulaRow(key, label, formula, Span.PERIODS, format, how=how)
+    return FormulaRow(key, label, formula, Span.PERIODS, format, how=how, **more)
 
 
 def flow(key: str, label: str, formula: str, how: str = "", total: bool = False) -> FormulaRow:
     return FormulaRow(key, label, formula, Span.FLOWS, total=total, how=how)
 
 
-def constant(key: str, label: str, formula: str, format: str = AMOUNT, how: str = "") -> FormulaRow:
-    return FormulaRow(key, label, formula, Span.CONSTANT, format, how=how)
+def constant(
+    key: str, label: str, formula: str, format: str = AMOUNT, how: str = "", **more: Any
+) -> FormulaRow:
+    return FormulaRow(key, label, formula, Span.CONSTANT, format, how=how, **more)
 
 
 def flag(key: str, label: str, test: str, span: Span, how: str = "") -> FormulaRow:

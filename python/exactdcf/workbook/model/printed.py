@@ -14,9 +14,9 @@ from exactdcf.workbook.kit.description import (
     Printed,
     SheetDescription,
     SheetTimeline,
-    Span,
     listed,
 )
+from exactdcf.workbook.model.parts import constant
 
 MATCHED_WITHIN = 0.6  # of the last printed digit
 
@@ -58,14 +58,8 @@ def with_paper(
             "Numbers stand in the same columns as on their own sheets, and constants in D. "
             "Column B counts those that differ; a dash is none."
         ),
-        FormulaRow(
-            "as_printed",
-            "The inputs are the paper's",
-            f"IF({changed}=0,TRUE,FALSE)",
-            Span.CONSTANT,
-            styles.GENERAL,
-        ),
-        FormulaRow("printed_missed", "Printed figures not matched", missed, Span.CONSTANT, styles.PLAIN),
+        constant("as_printed", "The inputs are the paper's", f"IF({changed}=0,TRUE,FALSE)", styles.GENERAL),
+        constant("printed_missed", "Printed figures not matched", missed, styles.PLAIN),
         *(
             Fixed(
                 key,

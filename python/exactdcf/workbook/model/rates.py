@@ -79,9 +79,7 @@ def rates(model: ModelShape) -> Iterator[Item]:
     yield from contract_rates(model)
     named = f'IF({{in_theory.const}}&{{in_theory.here}}="","Ku",{typed("theory")})'
     if "period_length" in model:
-        yield FormulaRow(
-            "annual_theory", "Theory as given", named, Span.PERIODS, PERCENT, unit="", look=NAMES
-        )
+        yield forecast("annual_theory", "Theory as given", named, PERCENT, unit="", look=NAMES)
         named = f"IF(ISNUMBER({{annual_theory}}),{per_period(model, '{annual_theory}')},{{annual_theory}})"
     yield rate("theory", "Theory", held("theory", named))._replace(unit="", look=NAMES)
     yield FormulaRow(

@@ -27,7 +27,7 @@ def discounting(model: ModelShape) -> Iterator[Item]:
     formula = _or_undefined("IF({t}=0,1,{discount_factor.prev}/(1+{result_rate}))")
     yield FormulaRow("discount_factor", "Discount factor", formula, format=NUMBER)
     present = _or_undefined("{result_flow}*{discount_factor}")
-    yield forecast("present", "Present value", present)._replace(total=True)
+    yield forecast("present", "Present value", present, total=True)
 
 
 def bridge(model: ModelShape) -> Iterator[Item]:
@@ -37,7 +37,7 @@ def bridge(model: ModelShape) -> Iterator[Item]:
     tail = _or_undefined("{firm_value.last}*{discount_factor.last}")
     yield constant("present_tail", "Present value of the terminal value", tail)
     label = "Value of the flows to equity" if model.only_method == "cfe" else "Enterprise value (firm value)"
-    yield constant("value_today", label, _VALUE)._replace(total=True)
+    yield constant("value_today", label, _VALUE, total=True)
     parts = ["value_today"]
     if debt := model.beside.get("debt", "" if model.only_method else "{debt.first}"):
         label = "Less net debt, or plus net cash" if "net_debt" in model.beside else "Less debt"
@@ -50,7 +50,7 @@ def bridge(model: ModelShape) -> Iterator[Item]:
         yield constant(f"bridge_{key}", f"{'Less' if is_claim else 'Plus'} {label}", "-" * is_claim + amount)
         parts.append(f"bridge_{key}")
     total = "+".join(f"{{{key}}}" for key in parts)
-    yield constant("equity_value", "Equity value", total)._replace(total=True)
+    yield constant("equity_value", "Equity value", total, total=True)
     if "shares" in model:
         yield from _price(model)
 
@@ -65,7 +65,7 @@ def diluted(equity: str, has_options: bool = True) -> str:
 
 
 def _price(model: ModelShape) -> Iterator[Item]:
-    yield constant("share_count", "Shares", "N({in_shares})")._replace(unit="number")
+    yield constant("share_count", "Shares", "N({in_shares})", unit="number")
     how = ""
     if "options" in model:
         in_the_money = "N({price_per_share})>N({in_strike_price})"
@@ -113,9 +113,7 @@ def npv(model: ModelShape) -> Iterator[Item]:
         formula, how = f"{formula}+{{book_debt.first}}-{{debt.first}}", f"{how} + a loan's subsidy"
     if costs := model.beside.get("issue_costs"):
         formula, how = f"{formula}-{costs}", f"{how} − issue costs"
-    yield constant("npv", "NPV", f"IF(ISNUMBER({outlay}),{formula},{UNDEFINED})", how=how)._replace(
-        total=True
-    )
+    yield constant("npv", "NPV", f"IF(ISNUMBER({outlay}),{formula},{UNDEFINED})", how=how, total=True)
 
 
 def cover(model: ModelShape) -> Iterator[Item]:
@@ -125,6 +123,6 @@ def cover(model: ModelShape) -> Iterator[Item]:
     is_paid = "{cfd}>{rounding}*ABS({book_debt.prev})"
     yield flag("lenders_paid", "Lenders are paid", is_paid, Span.PERIODS)
     formula = f"IF({{lenders_paid}}=1,({earned(model)}{salvage(model)}+{{tax_shields}})/{{cfd}},{UNDEFINED})"
-    yield forecast("dscr", "Debt service cover ratio, DSCR", formula, how="CCF / CFD")._replace(unit="times")
+    yield forecast("dscr", "Debt service cover ratio, DSCR", formula, how="CCF / CFD", unit="times")
     least = at(f"IF(SUM({{lenders_paid}})>0,MIN({{dscr}}),{UNDEFINED})", "all")
-    yield constant("min_dscr", "Lowest DSCR", least)._replace(unit="times")
+    yield constant("min_dscr", "Lowest DSCR", least, unit="times")

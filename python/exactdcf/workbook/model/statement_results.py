@@ -69,7 +69,7 @@ def _retained_cash(model: ModelShape) -> Iterator[Item]:
     value = "IF({at_horizon}=1,-[securities],([kept.next]+[kept_value.next])/(1+{ku.next}))"
     yield line("kept_value", value, "Its value at Ku, less the closing securities")
     cost, how = spelled("[securities.first]+[kept_value.first]"), "Today's securities, plus that value"
-    yield constant("cost_of_retained_cash", "Cost of retained cash", cost, how=how)._replace(total=True)
+    yield constant("cost_of_retained_cash", "Cost of retained cash", cost, how=how, total=True)
 
 
 def timeline(model: ModelShape) -> Iterator[Item]:

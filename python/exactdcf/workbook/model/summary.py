@@ -6,7 +6,6 @@ from exactdcf.core.field_types import Group
 from exactdcf.core.methods import METHODS
 from exactdcf.workbook.kit import styles
 from exactdcf.workbook.kit.description import (
-    FormulaRow,
     Heading,
     Item,
     Note,
@@ -14,7 +13,6 @@ from exactdcf.workbook.kit.description import (
     SheetDescription,
     SheetTimeline,
     Shown,
-    Span,
     Template,
 )
 from exactdcf.workbook.kit.layout import FRONT
@@ -142,23 +140,21 @@ def _today(cases: Sequence[Case]) -> Iterator[Item]:
     yield Heading("From the firm to its equity", beside=True)
     yield constant("", "Unlevered value", "{unlevered_value.first}")
     yield constant("", "Value of tax shields", "{tax_shield_value.first}")
-    yield constant("", "Firm value", "{firm_value.first}")._replace(total=True)
+    yield constant("", "Firm value", "{firm_value.first}", total=True)
     yield constant("", "Less debt at market value", "-{debt.first}")
-    yield constant("", "Equity", "{equity.first}")._replace(total=True)
+    yield constant("", "Equity", "{equity.first}", total=True)
     if "shares" in model:
         if "cash" in model:
             yield constant("", "Cash", "N({in_cash})")
-        yield constant("", "Shares", "N({in_shares})")._replace(unit="number")
+        yield constant("", "Shares", "N({in_shares})", unit="number")
         price = "({equity.first}" + "+N({in_cash})" * ("cash" in model) + ")/{in_shares}"
         formula = f'IF(N({{in_shares}})>0,{price},"n/a")'
-        yield FormulaRow(
-            "price_per_share", "Price per share", formula, Span.CONSTANT, total=True, unit="a share"
-        )
+        yield constant("price_per_share", "Price per share", formula, total=True, unit="a share")
     if model.has_npv:
         npv, label = "{firm_value.first}+{in_fcf.0}", "NPV: firm value with the FCF of today"
         if model.has(Group.INTEREST) and model.format > 1:
             npv, label = npv + "+{book_debt.first}-{debt.first}", f"{label} and a loan's subsidy"
         npv = f'IF(ISNUMBER({{in_fcf.0}}),{npv},"n/a")'
-        yield FormulaRow("npv", label, npv, Span.CONSTANT, total=True)
+        yield constant("npv", label, npv, total=True)
 
     yield from first_period(model)

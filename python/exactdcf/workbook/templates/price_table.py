@@ -11,10 +11,9 @@ from exactdcf.workbook.kit.description import (
     Item,
     Note,
     SheetDescription,
-    Span,
 )
 from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT, PLAIN
-from exactdcf.workbook.model.parts import UNDEFINED, constant
+from exactdcf.workbook.model.parts import UNDEFINED, constant, forecast
 from exactdcf.workbook.model.results import diluted
 
 _STEPS = (-3, -2, -1, 0, 1, 2, 3)
@@ -83,9 +82,7 @@ def _workings() -> Iterator[Item]:
     tail = "IF({growing}*{firm_value.last}=0,{wacc_fcf.last},{fcf.tail}/{firm_value.last}+{g})"
     yield constant("tail_wacc", "WACC after the horizon", tail, PERCENT)
     early = "IF({has_wacc}=1,{wacc},{ku})"
-    yield FormulaRow(
-        "table_early", "What a mid-period flow earns until the period ends", early, Span.PERIODS, PERCENT
-    )
+    yield forecast("table_early", "What a mid-period flow earns until the period ends", early, PERCENT)
     for i, shift in enumerate(_STEPS):
         yield Heading(_name(shift))
         yield constant(
@@ -95,7 +92,7 @@ def _workings() -> Iterator[Item]:
         yield FormulaRow(f"factor_{i}", "Discount factor", factor, format=NUMBER)
         early = f"IF({{mid}}=1,SQRT(1+{{table_early}}+{{shift_{i}}}),1)"
         carried, last = f"{{earned_fcf}}*{early}", early.replace("early", "early.last")
-        yield FormulaRow(f"flow_{i}", "FCF at the period's end", carried, Span.PERIODS)
+        yield forecast(f"flow_{i}", "FCF at the period's end", carried)
         yield constant(f"last_flow_{i}", "The flow that grows", f"({{earned_fcf.last}}-{{op_relief}})*{last}")
         present = f"SUMPRODUCT({{flow_{i}.all}},{{factor_{i}.periods}})"
-        yield constant(f"flows_at_{i}", "Present value of the forecast", present)._replace(total=True)
+        yield constant(f"flows_at_{i}", "Present value of the forecast", present, total=True)

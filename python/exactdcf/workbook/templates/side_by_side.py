@@ -9,9 +9,9 @@ from exactdcf.workbook.kit.description import (
     Item,
     Note,
     SheetDescription,
-    Span,
 )
 from exactdcf.workbook.kit.styles import PERCENT
+from exactdcf.workbook.model.parts import forecast
 from exactdcf.workbook.model.theories import TERMS, under
 
 _PREFIXES = {key: key.replace("-", "_") + "_theory" for key in THEORIES}
@@ -47,7 +47,7 @@ def _side_by_side() -> Iterator[Item]:
     yield Heading("WACC for FCF")
     for key, prefix in _PREFIXES.items():
         wacc = f'IFERROR(({{fcf}}+{{{prefix}_value}})/{{{prefix}_value.prev}}-1,"n/a")'
-        yield FormulaRow(f"{prefix}_wacc", TERMS[key].name, wacc, Span.PERIODS, PERCENT)
+        yield forecast(f"{prefix}_wacc", TERMS[key].name, wacc, PERCENT)
     yield Note(
         "n/a: Growth is not below the rate at which that theory discounts the shields, "
         "it needs a Risk-free rate, or under Ke the debt exceeds the unlevered value."

@@ -74,7 +74,7 @@ def _observed_ke(draft: SheetDraft) -> str:
     if draft.route.rate == "ke":
         return draft.take("ke")
     ke = at(_capm(draft, "levered_beta", "The CAPM's rate at the levered beta"), "first")
-    return draft.add(constant("observed_ke", "Cost of equity today, Ke", ke, PERCENT)._replace(total=True))
+    return draft.add(constant("observed_ke", "Cost of equity today, Ke", ke, PERCENT, total=True))
 
 
 def _at_wacc_alone(draft: SheetDraft) -> str:
@@ -128,7 +128,7 @@ def _textbook_wacc(draft: SheetDraft) -> None:
     formula, how = f"{draft.source('ke')}*(1-{weight})+{kd}*{weight}", "Ke·E / V + Kd·(1 − T)·D / V"
     if "wacc" in draft.offered:
         formula, how = f"IF({{has_wacc}}=1,{{wacc.first}},{formula})", f"{how}, unless a WACC is typed"
-    draft.add(constant("first_wacc", "Their weighted average", formula, PERCENT, how)._replace(total=True))
+    draft.add(constant("first_wacc", "Their weighted average", formula, PERCENT, how, total=True))
 
 
 def _own_weights(draft: SheetDraft) -> str:

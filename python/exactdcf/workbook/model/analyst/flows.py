@@ -44,7 +44,7 @@ def _built(draft: SheetDraft, operations: OperatingRows) -> str:
         if "other_net_assets" in draft:
             uses.append(_increase(draft, "other_net_assets"))
     formula, how = "-".join(filter(None, [profit, *uses])), "NOPAT − what is invested"
-    return draft.add(forecast("op_fcf", "Free cash flow", formula, how=how)._replace(total=True))
+    return draft.add(forecast("op_fcf", "Free cash flow", formula, how=how, total=True))
 
 
 def _increase(draft: SheetDraft, key: str) -> str:

@@ -42,9 +42,7 @@ class OperatingRows:
     draft: SheetDraft
 
     def row(self, key: str, formula: str, how: str = "", total: bool = False) -> str:
-        return self.draft.add(
-            forecast(f"op_{key}", FIELDS[key].label, formula, how=how)._replace(total=total)
-        )
+        return self.draft.add(forecast(f"op_{key}", FIELDS[key].label, formula, how=how, total=total))
 
     @cached_property
     def revenue(self) -> str:

@@ -50,7 +50,7 @@ def search(model: ModelShape, valuation: Sequence[Item]) -> Iterator[Item]:
     yield Heading("What was found")
     yield Note(_ABOUT.format(" and ".join(_LABELS[key] for key in unknowns)))
     for key in unknowns:
-        yield constant(key, _LABELS[key], _next(unknowns, key, f"step{steps}_"), PERCENT)._replace(total=True)
+        yield constant(key, _LABELS[key], _next(unknowns, key, f"step{steps}_"), PERCENT, total=True)
     yield from misses
     for step in range(1, steps + 1):
         now, before = f"step{step}_", f"step{step - 1}_"

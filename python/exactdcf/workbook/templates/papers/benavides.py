@@ -3,6 +3,7 @@
 from exactdcf.core.inputs import Inputs
 from exactdcf.workbook.kit.description import FormulaRow, Item, Note, SheetDescription, Shown, Span, Template
 from exactdcf.workbook.kit.styles import PERCENT, decimals
+from exactdcf.workbook.model.parts import forecast
 from exactdcf.workbook.templates.papers.tables import (
     GROWTH_BELOW_KD,
     Paper,
@@ -74,9 +75,7 @@ def _data(paper: Paper) -> list[Item]:
             "Table A3",
             "The tax shields",
             Shown("book_debt", "Debt, D"),
-            FormulaRow(
-                "@ts", "Tax shield, TS = T × Kd × opening D", "{tax}*{kd}*{book_debt.prev}", Span.PERIODS
-            ),
+            forecast("@ts", "Tax shield, TS = T × Kd × opening D", "{tax}*{kd}*{book_debt.prev}"),
         ),
     ]
 
@@ -89,8 +88,8 @@ def _values(paper: Paper) -> list[Item]:
             Shown("fcf", "Free cash flow, FCF"),
             Shown("book_debt", "Debt, D"),
             Shown("table_a3_ts", "Tax shield, TS"),
-            FormulaRow("@ccf", "Capital cash flow, CCF = FCF + TS", "{fcf}+{table_a3_ts}", Span.PERIODS),
-            FormulaRow("@spread", "Ku − Kd", "{ku}-{kd}", Span.PERIODS, PERCENT),
+            forecast("@ccf", "Capital cash flow, CCF = FCF + TS", "{fcf}+{table_a3_ts}"),
+            forecast("@spread", "Ku − Kd", "{ku}-{kd}", PERCENT),
             rolled(
                 "@shields",
                 "Value of tax shields at Kd, VTS",
@@ -137,12 +136,11 @@ def _values(paper: Paper) -> list[Item]:
         *paper.table(
             "Table A6b",
             "The free cash flow at WACC",
-            FormulaRow(
+            forecast(
                 "@wacc",
                 "WACC = Ku − (TS + (Ku − Kd) × VTS) / V",
                 "{ku}-IF({table_a4_firm.prev}=0,0,"
                 "({table_a3_ts}+{table_a4_spread}*{table_a4_shields.prev})/{table_a4_firm.prev})",
-                Span.PERIODS,
                 decimals(3, percent=True),
                 addin=call("WACC_FCF", "kd"),
             ),

@@ -10,10 +10,10 @@ from exactdcf.workbook.kit.description import (
     Note,
     SheetDescription,
     Shown,
-    Span,
     Template,
 )
 from exactdcf.workbook.kit.styles import PERCENT, WHOLE
+from exactdcf.workbook.model.parts import constant, forecast
 from exactdcf.workbook.templates.papers.burbano_methods import AT_KD, AT_KU, checks, fine, five_methods
 from exactdcf.workbook.templates.papers.tables import GROWTH_BELOW_KD, Paper
 
@@ -74,12 +74,7 @@ def _flows(paper: Paper) -> list[Item]:
             "Table 2",
             "Debt and the cash flow to equity",
             Shown("book_debt", "Debt, D"),
-            FormulaRow(
-                "@cfe",
-                "Cash flow to equity, CFE = FCF + TS − CFD",
-                "{fcf}+{table_3_ts}-{table_4_cfd}",
-                Span.PERIODS,
-            ),
+            forecast("@cfe", "Cash flow to equity, CFE = FCF + TS − CFD", "{fcf}+{table_3_ts}-{table_4_cfd}"),
             Note(
                 "The paper starts from CFE and derives FCF. Here FCF is the input and CFE follows, so that a "
                 "change of debt changes what shareholders get and not what the business earns."
@@ -88,18 +83,16 @@ def _flows(paper: Paper) -> list[Item]:
         *paper.table(
             "Table 3",
             "Interest and tax shields",
-            FormulaRow("@interest", "Interest = Kd × opening D", "{kd}*{book_debt.prev}", Span.PERIODS),
-            FormulaRow("@ts", "Tax shield, TS = T × interest", "{tax}*{@interest}", Span.PERIODS),
+            forecast("@interest", "Interest = Kd × opening D", "{kd}*{book_debt.prev}"),
+            forecast("@ts", "Tax shield, TS = T × interest", "{tax}*{@interest}"),
         ),
         *paper.table(
             "Table 4",
             "The cash flow to debt",
             Shown("book_debt", "Debt, D"),
-            FormulaRow("@principal", "Principal repaid", "{book_debt.prev}-{book_debt}", Span.PERIODS),
+            forecast("@principal", "Principal repaid", "{book_debt.prev}-{book_debt}"),
             Shown("table_3_interest", "Interest"),
-            FormulaRow(
-                "@cfd", "Cash flow to debt, CFD", "{@principal}+{table_3_interest}", Span.PERIODS, total=True
-            ),
+            forecast("@cfd", "Cash flow to debt, CFD", "{@principal}+{table_3_interest}", total=True),
             Note(
                 "The paper prints −94.50 for the principal of 2014. Its debt stays at 46.00, so nothing is "
                 "repaid, as its own CFD of 4.60 confirms."
@@ -125,7 +118,6 @@ def _guesses(paper: Paper) -> list[Item]:
 
 
 def _terminal_value(paper: Paper) -> list[Item]:
-    one = Span.CONSTANT
     return paper.table(
         "Appendix B",
         "A growing perpetuity that pays for its own growth",
@@ -133,23 +125,19 @@ def _terminal_value(paper: Paper) -> list[Item]:
         InputRow("@growth", "Real growth after the horizon, g", 0.0291, format=PERCENT),
         InputRow("@inflation", "Inflation after the horizon", 0.08, format=PERCENT),
         InputRow("@wacc", "Nominal WACC after the horizon", 0.121, format=PERCENT),
-        FormulaRow(
+        constant(
             "@real_wacc",
             "Real WACC = (1 + WACC) / (1 + inflation) − 1",
             "(1+{@wacc})/(1+{@inflation})-1",
-            one,
             PERCENT,
         ),
-        FormulaRow(
+        constant(
             "@exact",
             "Terminal value = last FCF × (1 + g) / real WACC",
             "IF({@real_wacc}>0,{fcf.last}*(1+{@growth})/{@real_wacc},0)",
-            one,
         ),
         InputRow("@places", "Decimal places to keep", 0, format=WHOLE, unit="", between=(0, 15), whole=True),
-        FormulaRow(
-            "@terminal", "Terminal value, rounded, for Inputs", "ROUND({@exact},{@places})", one, total=True
-        ),
+        constant("@terminal", "Terminal value, rounded, for Inputs", "ROUND({@exact},{@places})", total=True),
         Note(
             "Growth is paid for by investing g / real WACC of the free cash flow (equation B1), which is "
             "why g is not taken off the rate. The WACC after the horizon is an assumption: it does not "

@@ -5,8 +5,9 @@ The paper iterates. Here each table's rate is put into V = (flow + V') / (1 + ra
 
 from typing import NamedTuple
 
-from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item, Note, Shown, Span, Template
+from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item, Note, Shown, Template
 from exactdcf.workbook.kit.styles import NUMBER, PERCENT
+from exactdcf.workbook.model.parts import forecast
 from exactdcf.workbook.templates.papers.tables import (
     Paper,
     call,
@@ -94,10 +95,6 @@ def checks(case: TheoryTables) -> list[CheckRow]:
     ]
 
 
-def _rate(key: str, label: str, formula: str, addin: str = "") -> FormulaRow:
-    return FormulaRow(key, label, formula, Span.PERIODS, PERCENT, addin=addin)
-
-
 def _over(amount: str, key: str) -> str:
     """`amount` over the opening value of a row. Years left empty have no value, and so no premium."""
     return f"IF({{{key}.prev}}=0,0,{amount}/{{{key}.prev}})"
@@ -105,11 +102,12 @@ def _over(amount: str, key: str) -> str:
 
 def _ke(case: TheoryTables) -> FormulaRow:
     debt = case.if_kd("({book_debt.prev}-{table_5b_shields.prev})", "{book_debt.prev}")
-    return _rate(
+    return forecast(
         "@ke",
         f"Cost of equity, Ke = Ku + (Ku − Kd) × {case.if_kd('(D − VTS)', 'D')} / E",
         "{ku}+({ku}-{kd})*" + _over(debt, "@equity"),
-        case.call("KE_GENERAL"),
+        PERCENT,
+        addin=case.call("KE_GENERAL"),
     )
 
 
@@ -127,11 +125,12 @@ def _general(case: TheoryTables) -> list[Item]:
         case.terminal,
         _TS,
         *([shields] if case is AT_KD else []),
-        _rate(
+        forecast(
             "@wacc",
             f"WACC = Ku − {case.if_kd('(TS + (Ku − Kd) × VTS)', 'TS')} / V",
             "{ku}-" + _over(case.if_kd(f"({{table_3_ts}}+{_ADJUSTMENT})", "{table_3_ts}"), "@firm"),
-            case.call("WACC_FCF"),
+            PERCENT,
+            addin=case.call("WACC_FCF"),
         ),
         case.firm("{fcf.next}+{table_3_ts.next}" + case.if_kd(f"+{_ADJUSTMENT_AHEAD}")),
         _EQUITY,
@@ -144,14 +143,15 @@ def _general(case: TheoryTables) -> list[Item]:
 
 
 def _capital(case: TheoryTables) -> list[Item]:
-    ccf = FormulaRow("@ccf", "Capital cash flow, CCF = FCF + TS", "{fcf}+{table_3_ts}", Span.PERIODS)
+    ccf = forecast("@ccf", "Capital cash flow, CCF = FCF + TS", "{fcf}+{table_3_ts}")
     return [
         *([ccf, case.terminal, _TS, *case.shields()] if case is AT_KD else [_FCF, case.terminal, _TS, ccf]),
-        _rate(
+        forecast(
             "@wacc",
             "WACC for CCF = Ku" + case.if_kd(" − (Ku − Kd) × VTS / V"),
             "{ku}" + case.if_kd("-" + _over(_ADJUSTMENT, "@firm")),
-            case.call("WACC_CCF"),
+            PERCENT,
+            addin=case.call("WACC_CCF"),
         ),
         case.firm("{@ccf.next}" + case.if_kd(f"+{_ADJUSTMENT_AHEAD}")),
         _EQUITY,
@@ -167,20 +167,22 @@ def _traditional(case: TheoryTables) -> list[Item]:
     return [
         _FCF,
         case.terminal,
-        _rate("@after_tax", "Cost of debt after tax, Kd × (1 − T)", "{kd}*(1-{tax})"),
-        _rate(
+        forecast("@after_tax", "Cost of debt after tax, Kd × (1 − T)", "{kd}*(1-{tax})", PERCENT),
+        forecast(
             "@debt_part",
             "Debt's part, Kd × (1 − T) × D / V",
             "{@after_tax}*" + _over("{book_debt.prev}", "@firm"),
+            PERCENT,
         ),
         *([_TS, *case.shields()] if case is AT_KD else []),
         _ke(case),
-        _rate(
+        forecast(
             "@equity_part",
             "Equity's part, Ke × E / V",
             "{@ke}*IF({@firm.prev}=0,1,{@equity.prev}/{@firm.prev})",
+            PERCENT,
         ),
-        _rate("@wacc", "Traditional WACC", "{@debt_part}+{@equity_part}"),
+        forecast("@wacc", "Traditional WACC", "{@debt_part}+{@equity_part}", PERCENT),
         case.firm("{fcf.next}+({ku.next}-{@after_tax.next})*{book_debt}-" + _leverage_premium(case)),
         _EQUITY,
         Note(note + case.if_kd(slips)),

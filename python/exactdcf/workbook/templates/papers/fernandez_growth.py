@@ -12,6 +12,7 @@ from exactdcf.workbook.kit.description import (
     Template,
 )
 from exactdcf.workbook.kit.styles import NUMBER, PERCENT, WHOLE, decimals
+from exactdcf.workbook.model.parts import flow
 from exactdcf.workbook.templates.papers import fernandez, statements
 from exactdcf.workbook.templates.papers.fernandez import numbered, rate_or_dash
 from exactdcf.workbook.templates.papers.tables import Paper, same, same_as_valuation
@@ -80,8 +81,8 @@ def _statements(paper: Paper) -> list[Item]:
         ),
         Heading("Table 3, continued. The cash flows"),
         *statements.cash_flow("Table 3"),
-        FormulaRow("@ccf", "Capital cash flow, CCF = ECF + cash flow to debt", "{@cfe}+{@cfd}", Span.FLOWS),
-        FormulaRow("@cfd", "Cash flow to debt = interest − new debt", "{@interest}-{@new_debt}", Span.FLOWS),
+        flow("@ccf", "Capital cash flow, CCF = ECF + cash flow to debt", "{@cfe}+{@cfd}"),
+        flow("@cfd", "Cash flow to debt = interest − new debt", "{@interest}-{@new_debt}"),
     )
     note = Note(
         "Everything grows at the rate on Inputs except net fixed assets, since investment equals "

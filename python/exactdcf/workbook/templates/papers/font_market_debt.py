@@ -5,7 +5,8 @@ D·(1 + Kd) = CFD + D' is a quadratic in D. core/implied.py solves the same one.
 """
 
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item, Note, Span
-from exactdcf.workbook.kit.styles import FLAG, NUMBER, PERCENT, SMALL
+from exactdcf.workbook.kit.styles import NUMBER, PERCENT, SMALL
+from exactdcf.workbook.model.parts import constant, flag, flow
 from exactdcf.workbook.templates.papers import fernandez
 from exactdcf.workbook.templates.papers.fernandez import discounted, numbered, present_value
 from exactdcf.workbook.templates.papers.tables import Paper, same
@@ -41,15 +42,13 @@ def table(paper: Paper) -> list[Item]:
         FormulaRow("", "Interest rate paid, r: the Kd on Inputs", "{kd.next}", format=PERCENT),
         *_if_it_holds([*_debt(), *fernandez.four_methods("Table 8", at_par=False)]),
     )
-    holds = "IF(OR({kd.tail}-{g}>{rounding},{@book.last}=0),1,0)"
+    holds = "OR({kd.tail}-{g}>{rounding},{@book.last}=0)"
     return [
         *paper.table(
             "Table 10",
             "Four methods, when Kd follows leverage and the debt pays another rate",
             *lines,
-            FormulaRow(
-                "@holds", "The interest rate is above growth", holds, Span.CONSTANT, FLAG, unit="flag"
-            ),
+            flag("@holds", "The interest rate is above growth", holds, Span.CONSTANT),
             Note(
                 "Debt that grows for ever by more than its interest pays lenders nothing, and the table "
                 "shows n/a."
@@ -85,11 +84,10 @@ def _debt() -> list[Item]:
             unit=fernandez.UNIT,
         ),
         FormulaRow("@spread", "Spread = Ke − Kd", "{@ke}-{@kd}", format=PERCENT),
-        FormulaRow(
+        flow(
             "@shield_flow",
             "Shields' flow = D × T × Ku + T × line C",
             "{tax}*({@debt.prev}*{@ku.prev}+{@excess_interest})",
-            Span.FLOWS,
         ),
     ]
 
@@ -103,11 +101,10 @@ def _workings() -> list[Item]:
             "depend on Kd, so Kd = Rf + q × D."
         ),
         Note("Then D × (1 + Kd) = c is the quadratic q × D² + b × D = c, and D is its root."),
-        FormulaRow(
+        flow(
             "@cfd",
             "Cash flow to debt, CFD = N × r − new debt",
             "{table_8_interest}-{table_8_debt}+{table_8_debt.prev}",
-            Span.FLOWS,
         ),
         FormulaRow(
             "@payoff",
@@ -144,16 +141,15 @@ def _workings() -> list[Item]:
 
 def _shares(paper: Paper) -> list[Item]:
     def claims(n: int) -> list[Item]:
-        one, state = Span.CONSTANT, f"{{table_8_untaxed.first}}-{{table_{n}_apv.first}}"
+        state = f"{{table_8_untaxed.first}}-{{table_{n}_apv.first}}"
         return [
-            FormulaRow(f"@debt_{n}", f"Table {n}: debt", f"{{table_{n}_debt.first}}", one),
-            FormulaRow(f"@equity_{n}", f"Table {n}: equity", f"{{table_{n}_by_cfe.first}}", one),
-            FormulaRow(f"@state_{n}", f"Table {n}: the State", state, one),
-            FormulaRow(
+            constant(f"@debt_{n}", f"Table {n}: debt", f"{{table_{n}_debt.first}}"),
+            constant(f"@equity_{n}", f"Table {n}: equity", f"{{table_{n}_by_cfe.first}}"),
+            constant(f"@state_{n}", f"Table {n}: the State", state),
+            constant(
                 f"@total_{n}",
                 f"Table {n}: total",
                 f"{{@debt_{n}}}+{{@equity_{n}}}+{{@state_{n}}}",
-                one,
                 total=True,
             ),
         ]

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from exactdcf.workbook.kit.description import FormulaRow, Heading, InputRow, Item, Note, Span
-from exactdcf.workbook.kit.styles import BODY, FLAG, NUMBER, PERCENT
+from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT
+from exactdcf.workbook.model.parts import constant, flag
 from exactdcf.workbook.templates.papers.fernandez import present_value
 from exactdcf.workbook.templates.papers.statements import working_capital
 from exactdcf.workbook.templates.papers.tables import Paper, ref
@@ -31,7 +32,7 @@ def table(paper: Paper) -> list[Item]:
     return paper.table(
         "Table 9",
         "Today's equity, with one input changed at a time",
-        FormulaRow("@base", "Equity in Table 8", "{table_8_equity.first}", Span.CONSTANT, look=_RESULT),
+        constant("@base", "Equity in Table 8", "{table_8_equity.first}", look=_RESULT),
         *(item for case in _CASES for item in _result(case)),
         Note(
             "For growth of 6% the paper prints 546. With its statements growing at 6% after year 9, as "
@@ -46,7 +47,7 @@ def _result(case: ChangedInput) -> list[Item]:
     equity = f'IF({{@{case.key}_finite}}=1,{{@{case.key}_equity.first}},"n/a")'
     return [
         InputRow(f"@other_{case.key}", f"If the {case.label} is", case.value, format=case.format),
-        FormulaRow(f"@{case.key}", "the equity is", equity, Span.CONSTANT, look=_RESULT._replace(indent=1)),
+        constant(f"@{case.key}", "the equity is", equity, look=_RESULT._replace(indent=1)),
     ]
 
 
@@ -74,14 +75,7 @@ def _workings(case: ChangedInput) -> list[Item]:
         Heading(f"Workings: the case of the {case.label}"),
         *changed,
         FormulaRow(own + "ku", "Ku = Rf + unlevered beta × premium", capm, format=PERCENT),
-        FormulaRow(
-            own + "finite",
-            "Growth is below Ku",
-            f"IF({{{own}ku.last}}-{growth}>{{rounding}},1,0)",
-            Span.CONSTANT,
-            FLAG,
-            unit="flag",
-        ),
+        flag(own + "finite", "Growth is below Ku", f"{{{own}ku.last}}-{growth}>{{rounding}}", Span.CONSTANT),
         value("unlevered", "Unlevered value, Vu: FCF at Ku", ref(fcf + ".next")),
         value(
             "shields",
@@ -107,11 +101,10 @@ def _changed_flows(case: ChangedInput) -> list[FormulaRow]:
     # Growth raises year 9's flow before working capital, and takes the same share of the working capital.
     before = "{table_7_margin.9}*(1-{tax.last})+{table_7_depreciation.9}+{table_7_investment.9}"
     return [
-        FormulaRow(
+        constant(
             "@g_base",
             "Year 10's FCF for a unit of growth, from year 9",
             f"{before}-({working_capital('Table 6', '.9')})",
-            Span.CONSTANT,
         ),
         FormulaRow(
             "@g_fcf",

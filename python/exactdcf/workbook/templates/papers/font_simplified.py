@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from exactdcf.workbook.kit.description import FormulaRow, Heading, Item, Note, Span
 from exactdcf.workbook.kit.styles import AMOUNT, NUMBER, PERCENT, TOTAL
+from exactdcf.workbook.model.parts import flow
 from exactdcf.workbook.templates.papers import fernandez
 from exactdcf.workbook.templates.papers.fernandez import present_value
 from exactdcf.workbook.templates.papers.tables import Paper, same
@@ -81,8 +82,8 @@ def table(paper: Paper) -> list[Item]:
     return paper.table(
         "Table 11",
         "The full formula for the equity beta, and two simplified ones",
-        FormulaRow("@cfe", "Equity cash flow, ECF", "{table_8_cfe}", Span.FLOWS),
-        FormulaRow("@fcf", "Free cash flow, FCF", "{table_8_fcf}", Span.FLOWS),
+        flow("@cfe", "Equity cash flow, ECF", "{table_8_cfe}"),
+        flow("@fcf", "Free cash flow, FCF", "{table_8_fcf}"),
         FormulaRow("@debt", "Debt, D, at book and at market value", "{table_8_debt}"),
         FormulaRow("@kd", "Interest rate, which is Kd", "{kd.next}", format=PERCENT),
         *_each("equity", "Equity, E~", equity),

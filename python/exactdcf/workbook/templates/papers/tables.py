@@ -11,6 +11,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, InputRow, Item, Printed, Span
+from exactdcf.workbook.model.parts import constant
 
 
 class PrintedFigure(NamedTuple):
@@ -111,17 +112,16 @@ def call(function: str, theory: str) -> str:
 
 def horizon(theory: str) -> list[Item]:
     """Where the recursions start, with shields at Ku or at Kd: rows such as shields_at_kd and end_at_kd."""
-    rate, one = ref(f"{theory}.tail"), Span.CONSTANT
+    rate = ref(f"{theory}.tail")
     shields = f"IF({{growing}}*({rate}-{{g}})>0,{{tax_shields.tail}}/({rate}-{{g}}),0)"
     return [
         Heading("The value at the horizon, from Inputs"),
-        FormulaRow("", "Terminal value, or with Growth, next FCF / (Ku − g)", "{unlevered_value.last}", one),
-        FormulaRow(f"shields_at_{theory}", f"With Growth, next TS / ({theory.title()} − g)", shields, one),
-        FormulaRow(
+        constant("", "Terminal value, or with Growth, next FCF / (Ku − g)", "{unlevered_value.last}"),
+        constant(f"shields_at_{theory}", f"With Growth, next TS / ({theory.title()} − g)", shields),
+        constant(
             f"end_at_{theory}",
             "Firm value at the horizon",
             f"{{unlevered_value.last}}+{{shields_at_{theory}}}",
-            one,
             total=True,
         ),
     ]
