@@ -2,7 +2,7 @@
 
 import pytest
 
-from exactdcf.workbook.templates import papers
+from exactdcf.workbook.templates import catalog
 from support.papers import layout, recalculated, typed_into
 
 # A row on each sheet of each template, and what is typed over its first cell.
@@ -52,11 +52,11 @@ def books(tmp_path_factory):
 
 
 def test_every_sheet_is_typed_over():
-    sheets = {(name, sheet.name) for name in papers.TITLES for sheet in papers.describe(name).sheets}
+    sheets = {(name, sheet.name) for name in catalog.PAPERS for sheet in catalog.describe(name).sheets}
     assert {(name, layout(name).spots[key].sheet) for name, key, _ in TYPED_OVER} == sheets
 
 
-@pytest.mark.parametrize("name", papers.TITLES)
+@pytest.mark.parametrize("name", catalog.PAPERS)
 def test_reconcile_names_each_cell(command, tmp_path, name):
     edits = {key: typed for template, key, typed in TYPED_OVER if template == name}
     ran = command("reconcile", typed_into(name, edits, tmp_path / "typed.xlsx"))

@@ -6,12 +6,12 @@ import pytest
 
 from exactdcf.workbook.kit.description import Note, Printed
 from exactdcf.workbook.model.build import laid_out
-from exactdcf.workbook.templates import papers
+from exactdcf.workbook.templates import catalog
 from exactdcf.workbook.templates.papers.tables import Paper
 from support.libreoffice import recalculate
 from support.papers import Recalculated, content, layout
 
-FIGURES = {(name, key): row for name in papers.TITLES for key, row in Paper(name).figures.items()}
+FIGURES = {(name, key): row for name in catalog.PAPERS for key, row in Paper(name).figures.items()}
 
 # Where we depart from the print: the column, the right figure from the paper's other numbers, and how close.
 DEPARTURES = {
@@ -27,10 +27,10 @@ DEPARTURES = {
 @pytest.fixture(scope="module")
 def books(tmp_path_factory):
     folder = tmp_path_factory.mktemp("papers")
-    files = [folder / f"{name}.xlsx" for name in papers.TITLES]
+    files = [folder / f"{name}.xlsx" for name in catalog.PAPERS]
     for file in files:
         file.write_bytes(content(file.stem))
-    done = zip(papers.TITLES, recalculate(files, folder), strict=True)
+    done = zip(catalog.PAPERS, recalculate(files, folder), strict=True)
     return {name: Recalculated(name, path) for name, path in done}
 
 
@@ -64,9 +64,9 @@ def test_each_departure_has_the_right_figure_instead(books):
         assert computed(books[name], key)[column] == pytest.approx(right, abs=within), key
 
 
-@pytest.mark.parametrize("name", papers.TITLES)
+@pytest.mark.parametrize("name", catalog.PAPERS)
 def test_printed_figures_stand_under_ours_and_a_note_quotes_each_departure(books, name):
-    items = [item for sheet in papers.describe(name).sheets for item in sheet.items]
+    items = [item for sheet in catalog.describe(name).sheets for item in sheet.items]
     notes = " ".join(item.text for item in items if isinstance(item, Note)).replace(",", "")
     keys = [item.source for item in items if isinstance(item, Printed)]
     assert keys
@@ -99,9 +99,9 @@ def test_reconcile_gives_the_papers_value(books, command, tmp_path, name, value)
         assert json.loads(ran.out)["firm_value"][0] == pytest.approx(value, abs=0.006)
 
 
-@pytest.mark.parametrize("name", papers.TITLES)
+@pytest.mark.parametrize("name", catalog.PAPERS)
 def test_the_addin_flavour_has_the_same_tables_with_the_functions_behind_them(books, name):
-    template = papers.describe(name)
+    template = catalog.describe(name)
     addin, own = laid_out(template, name, addin=True), {sheet.name for sheet in template.sheets}
     formulas = (entry.formula for sheet in own for entry in addin.pages[sheet].cells.values() if entry.array)
     expected = {"DCF_VALUE_APV", "WACC_FCF"} | (set() if name == "benavides" else {"KE_GENERAL", "WACC_CCF"})

@@ -6,14 +6,14 @@ from functools import cache
 import openpyxl
 
 from exactdcf.workbook.model.build import arranged
-from exactdcf.workbook.templates import papers
+from exactdcf.workbook.templates import catalog
 from exactdcf.workbook.templates.catalog import build_template
 from support.libreoffice import recalculate
 
 
 @cache
 def layout(name):
-    return arranged(papers.describe(name), name, addin=False)
+    return arranged(catalog.describe(name), name, addin=False)
 
 
 @cache

@@ -20,7 +20,7 @@ from exactdcf.table.load import load_grids
 from exactdcf.table.reader import find_model
 from exactdcf.workbook.check.reconcile import reconcile
 from exactdcf.workbook.model.build import arranged
-from exactdcf.workbook.templates import papers
+from exactdcf.workbook.templates import catalog
 from exactdcf.workbook.templates.catalog import PLAIN_ONLY, TITLES, describe
 from support.libreoffice import recalculate
 from support.workbooks import NAMES, assert_as_the_engine, edited, error_cells, named
@@ -29,7 +29,7 @@ FOLDER = Path(__file__).parents[2] / "templates"
 FILES = [*TITLES, *(f"{name}-addin" for name in TITLES if name not in PLAIN_ONLY)]
 FUNCTIONS = {function.__name__ for function in udfs.FUNCTIONS}
 # The papers' templates share out the theories.
-RUNS = [(list(papers.TITLES)[i % len(papers.TITLES)], theory) for i, theory in enumerate(THEORIES)]
+RUNS = [(list(catalog.PAPERS)[i % len(catalog.PAPERS)], theory) for i, theory in enumerate(THEORIES)]
 
 
 @cache

@@ -31,7 +31,7 @@ from exactdcf.workbook.check.stale_layout import (
 from exactdcf.workbook.kit.compute import compute
 from exactdcf.workbook.kit.guards import GUARDS
 from exactdcf.workbook.kit.layout import Layout
-from exactdcf.workbook.kit.marks import FORMAT, Mark, find_mark
+from exactdcf.workbook.kit.marks import FORMAT, Mark
 from exactdcf.workbook.kit.pages import PageCell
 from exactdcf.workbook.kit.reading import POSITION, READ
 from exactdcf.workbook.kit.references import HEADER_ROW, INPUTS, LABELS, TODAY
@@ -54,10 +54,7 @@ class _Cell:
     computed: Value = None  # what its own formula gives from the right values
 
 
-def check_cells(grids: Sequence[Grid], table: ModelTable) -> list[Fault]:
-    mark = find_mark(grids)
-    if mark is None:
-        return []
+def check_cells(grids: Sequence[Grid], table: ModelTable, mark: Mark) -> list[Fault]:
     layout = _described(mark, table)
     if 0 < (room := layout.timeline.room) < len(table.dates) - 1:
         problem = f"The sheets have room for {room} periods, and Inputs has more."

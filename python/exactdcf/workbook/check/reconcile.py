@@ -7,17 +7,17 @@ from exactdcf.core.errors import InputError
 from exactdcf.grid import Grid
 from exactdcf.reconcile import Reconciliation, reconcile_table
 from exactdcf.table.reader import find_model
-from exactdcf.workbook.kit.marks import is_ours
+from exactdcf.workbook.kit.marks import find_mark
 
 
 def reconcile(grids: Sequence[Grid]) -> Reconciliation:
     """Value the model table among `grids` by every method. In a workbook of ours, check its cells too."""
     found = reconcile_table(find_model(grids))
-    if not is_ours(grids):
+    if (mark := find_mark(grids)) is None:
         return found
     from exactdcf.workbook.check.cells import check_cells
 
-    return replace(found, faults=(*found.faults, *check_cells(grids, found.table)))
+    return replace(found, faults=(*found.faults, *check_cells(grids, found.table, mark)))
 
 
 def live_workbook(found: Reconciliation, untitled: str | None = None) -> bytes:

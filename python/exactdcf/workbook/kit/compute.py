@@ -21,8 +21,11 @@ from exactdcf.workbook.kit.pages import Area, Page, PageCell
 from exactdcf.workbook.kit.references import TODAY
 
 
-def compute(pages: Iterable[Page]) -> Book:
-    """Store each formula's result in its entry. In the book returned, the add-in's results are constants."""
+def compute(pages: Iterable[Page], filled_across: bool = True) -> Book:
+    """Store each formula's result in its entry. In the book returned, the add-in's results are constants.
+
+    Pages that are not `filled_across` may have several formulas in a row.
+    """
     book, formulas = Book(""), {}
     for page in pages:
         sheet = book.sheets[page.name] = Sheet(page.name)
@@ -33,7 +36,7 @@ def compute(pages: Iterable[Page]) -> Book:
                     book.formulas[place] = entry.formula
             elif entry.value is not None:
                 sheet.values[at] = as_value(entry.value)
-    scenario = _FilledAcross(book, formulas)
+    scenario = _FilledAcross(book, formulas) if filled_across else Scenario(book, {}, stale=formulas)
     for place, entry in formulas.items():
         entry.value = book.value(place) or scenario.value(place)
     return book

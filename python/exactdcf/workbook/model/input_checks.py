@@ -10,7 +10,7 @@ from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields.forecast import OPENING_SHEET
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import TIMINGS
-from exactdcf.core.route import GROWTH_KEYS
+from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS
 from exactdcf.workbook.kit.description import CheckRow
 from exactdcf.workbook.kit.guards import REBUILD
 from exactdcf.workbook.model.inputs import guests, input_keys
@@ -66,7 +66,7 @@ def input_checks(model: ModelShape, bound: Collection[str]) -> Iterator[CheckRow
 
 
 def one_ending(model: ModelShape) -> Iterator[CheckRow]:
-    for one, other in combinations(model.horizon_inputs, 2):
+    for one, other in combinations(filter(model.reads, HORIZON_KEYS), 2):
         both = f"{FIELDS[one].label} and {FIELDS[other].label} are"
         reason = f"{both} both given. Each {Group.HORIZON.value}: clear one on Inputs."
         yield CheckRow(f"{both} not both given", f'OR({{in_{one}}}="",{{in_{other}}}="")', reason)

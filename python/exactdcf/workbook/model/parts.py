@@ -9,7 +9,7 @@ from exactdcf.core.field_types import Group, Shape
 from exactdcf.core.fields import FIELDS, LONGEST_TAX_LAG, SOLVER_KEYS, members, split_name
 from exactdcf.core.inputs import Inputs
 from exactdcf.core.methods import TOLERANCE
-from exactdcf.core.route import HORIZON_KEYS, UNDER_TODAY
+from exactdcf.core.route import UNDER_TODAY
 from exactdcf.workbook.kit.description import Fixed, FormulaRow, Heading, Item, Span
 from exactdcf.workbook.kit.marks import FORMAT
 from exactdcf.workbook.kit.styles import AMOUNT, BODY, FLAG, NUMBER, PERCENT, PLAIN, SMALL
@@ -56,10 +56,6 @@ class ModelShape:
         always = FIELDS[key].always_offered and (not self.only_method or FIELDS[key].group is Group.HORIZON)
         always = always and self.only_method != "none"
         return key in self or always or key in self.offered or (key == "ku" and self.offers_ku)
-
-    @property
-    def horizon_inputs(self) -> list[str]:
-        return [key for key in HORIZON_KEYS if self.reads(key)]
 
     @property
     def offers_ku(self) -> bool:

@@ -7,10 +7,9 @@ before, `{x.all}` a whole row, `{x.up}` and `{x.down}` a node's successors, and 
 import re
 from collections.abc import Sequence
 
-from exactdcf.formulas.book import Book, Sheet
-from exactdcf.formulas.calculate import Scenario
-from exactdcf.grid import Cell, Place, column_letters
+from exactdcf.grid import Cell, column_letters
 from exactdcf.workbook.kit import styles
+from exactdcf.workbook.kit.compute import compute
 from exactdcf.workbook.kit.package import pack
 from exactdcf.workbook.kit.pages import Area, Highlight, Page, PageCell, Rule
 from exactdcf.workbook.kit.styles import Look
@@ -163,15 +162,6 @@ def if_sound(formula: str) -> str:
 
 def calculator_workbook(sheets: Sequence[CalculatorSheet], title: str) -> bytes:
     """The workbook, with each formula's result computed from the formula itself."""
-    pages, book, formulas = [sheet.finished() for sheet in sheets], Book(""), {}
-    for page in pages:
-        values = book.sheets.setdefault(page.name, Sheet(page.name)).values
-        for at, cell in page.cells.items():
-            if cell.formula:
-                formulas[Place(page.name, *at)], book.formulas[Place(page.name, *at)] = cell, cell.formula
-            elif isinstance(cell.value, float | str):
-                values[at] = cell.value
-    scenario = Scenario(book, {}, stale=formulas)
-    for place, cell in formulas.items():
-        cell.value = scenario.value(place)
+    pages = [sheet.finished() for sheet in sheets]
+    compute(pages, filled_across=False)
     return pack(pages, title)

@@ -1,17 +1,25 @@
 """The templates by name. Importing this loads none of them."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from exactdcf.core.errors import InputError
-from exactdcf.workbook.templates import papers
 
 if TYPE_CHECKING:
     from exactdcf.workbook.kit.description import Template
 
+# Each is described by `template` in the module of the same name.
+PAPERS = {
+    "burbano": "Vélez-Pareja and Burbano: five methods",
+    "benavides": "Vélez-Pareja and Benavides: no circularity",
+    "fernandez-perpetuities": "Fernández: six perpetuities",
+    "fernandez-growth": "Fernández: constant growth",
+    "fernandez-font": "Fernández: Font, Inc.",
+}
 TITLES = {
     "starter": "Starter: your own firm, from revenue to price",
     "forecast": "Forecast: three statements with no plug, and their value",
-    **papers.TITLES,
+    **PAPERS,
 }
 PLAIN_ONLY = ("forecast",)  # no cell function has a step of theirs to take over
 
@@ -20,15 +28,9 @@ def describe(name: str, format: int | None = None) -> "Template":
     """A template as it is built now, or as it was in an earlier format."""
     if name not in TITLES:
         raise InputError(f"There is no template {name!r}. Choose one of: {', '.join(TITLES)}.")
-    if name in papers.TITLES:
-        return papers.describe(name)
-    if name == "forecast":
-        from exactdcf.workbook.templates.forecast import forecast
-
-        return forecast()
-    from exactdcf.workbook.templates.starter import first_starter, starter
-
-    return first_starter() if format == 1 else starter()
+    module = import_module(f".{'papers.' * (name in PAPERS)}{name.replace('-', '_')}", __package__)
+    template: Template = module.first_starter() if (name, format) == ("starter", 1) else module.template()
+    return template
 
 
 def build_template(name: str, addin: bool = False) -> bytes:

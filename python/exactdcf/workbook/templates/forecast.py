@@ -55,5 +55,5 @@ _ABOUT = (
 )
 
 
-def forecast() -> Template:
+def template() -> Template:
     return Template(_TITLE, Inputs(_MODEL, [str(year) for year in range(9)]), _ABOUT, room=12)

@@ -64,7 +64,7 @@ _FIRST_ABOUT = (
 )
 
 
-def starter() -> Template:
+def template() -> Template:
     inputs, sheets = Inputs(_MODEL, [str(year) for year in range(11)]), price_table.price_sheets()
     return Template(
         _TITLE, inputs, _ABOUT, checks=[price_table.CHECK], room=30, offered=_BLANK, later_sheets=sheets

@@ -2,7 +2,7 @@
 
 from exactdcf.core.analyst.choices import is_financed
 from exactdcf.core.route import KU_KEYS, PREMIUM_KEYS
-from exactdcf.workbook.kit.description import CheckRow, Span
+from exactdcf.workbook.kit.description import Span
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.analyst import loans
 from exactdcf.workbook.model.analyst.draft import SheetDraft
@@ -58,7 +58,7 @@ def _capm(draft: SheetDraft, beta_key: str, label: str) -> str:
         draft.beside["premium"] = draft.add(row)
         formula, how = f"{formula}+{{capm_added}}", f"{how} + added premiums"
     reason = "The CAPM gives a rate of -100% or less, which cannot discount anything. Check its inputs."
-    draft.checks.append(CheckRow("The CAPM gives a rate", "{capm}>-1", reason, Span.PERIODS))
+    draft.check("The CAPM gives a rate", "{capm}>-1", reason, Span.PERIODS)
     return draft.add(forecast("capm", label, formula, PERCENT, how))
 
 
@@ -137,6 +137,6 @@ def _own_weights(draft: SheetDraft) -> str:
         return f"{{{FOUND_LEVERAGE}}}"
     debt, value = draft.beside["debt"], "{at_wacc.first}"
     reason = "The firm is worth no more than its debt, so the WACC has no weights. Check both on Inputs."
-    draft.checks.append(CheckRow("The firm exceeds its debt", f"OR({debt}=0,{value}>MAX({debt},0))", reason))
+    draft.check("The firm exceeds its debt", f"OR({debt}=0,{value}>MAX({debt},0))", reason)
     formula, how = f"IF({debt}=0,0,{debt}/{value})", "Today's debt / the value at the WACC"
     return draft.add(constant("weight", "Weight of debt, D / V", formula, PERCENT, how))

@@ -6,7 +6,8 @@ from typing import Any
 
 from exactdcf.core.inputs import Inputs
 from exactdcf.core.route import Route
-from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item
+from exactdcf.workbook.kit.description import CheckRow, Fixed, FormulaRow, Heading, Item, Span
+from exactdcf.workbook.kit.styles import BODY, PLAIN
 from exactdcf.workbook.model.parts import form_of, stated
 
 
@@ -65,6 +66,14 @@ class SheetDraft:
         if row not in self.items:
             self.items.append(row)
         return f"{{{row.key}}}"
+
+    def fix(self, key: str, label: str, number: float, format: str = PLAIN) -> None:
+        """Add a number that the rows rest on, unless it is there."""
+        if (row := Fixed(key, label, number, format=format, look=BODY)) not in self.items:
+            self.items.append(row)
+
+    def check(self, label: str, test: str, reason: str, span: Span = Span.CONSTANT) -> None:
+        self.checks.append(CheckRow(label, test, reason, span))
 
     def heading(self, text: str) -> None:
         if self.items and isinstance(self.items[-1], Heading):

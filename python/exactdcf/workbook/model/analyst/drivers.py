@@ -4,8 +4,8 @@ from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.fields.forecast import DAYS, OPENING_ASSETS, OPENING_CLAIMS, OPENING_SHEET
 from exactdcf.core.route import KD_KEYS, PROFIT_KEYS
-from exactdcf.workbook.kit.description import CheckRow, Fixed, FormulaRow, Span
-from exactdcf.workbook.kit.styles import BODY, PERCENT, PLAIN
+from exactdcf.workbook.kit.description import FormulaRow, Span
+from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.analyst import loans
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.analyst.operations import OperatingRows
@@ -24,7 +24,7 @@ def operating_rows(draft: SheetDraft, operations: OperatingRows) -> dict[str, st
     draft.heading("Fixed assets")
     found |= {"capex": operations.capex or "0", "depreciation": operations.depreciation or "0"}
     draft.heading("Working capital")
-    draft.items.append(Fixed("st_year", "Days in a year", DAYS_IN_A_YEAR, format=PLAIN, look=BODY))
+    draft.fix("st_year", "Days in a year", DAYS_IN_A_YEAR)
     for key, days in DAYS.items():
         base = "revenue" if key == "receivables" else "cogs"
         held = f"{draft.total([days])}/{{st_year}}*{draft.per_year(found[base])}"
@@ -54,26 +54,22 @@ def rate_rows(draft: SheetDraft) -> None:
 
 def check_drivers(draft: SheetDraft, amounts: dict[str, str]) -> None:
     """What the engine refuses in a forecast, beyond each input's own range."""
-
-    def check(label: str, formula: str, reason: str, span: Span = Span.CONSTANT) -> None:
-        draft.checks.append(CheckRow(label, formula, reason, span))
-
     if draft.among(OPENING_SHEET):
         draft.heading("The opening balance sheet")
         assets = draft.add(constant("st_first_assets", "Opening assets", draft.total(OPENING_ASSETS)))
         label = "Opening liabilities and equity"
         claims = draft.add(constant("st_first_claims", label, draft.total(OPENING_CLAIMS)))
         reason = "The opening balance sheet on Inputs does not balance: the sheet Drivers has both sides."
-        check("The opening sheet balances", f"ABS({assets}-{claims})<={{st_allowed}}", reason)
+        draft.check("The opening sheet balances", f"ABS({assets}-{claims})<={{st_allowed}}", reason)
     reason = "Revenue on Inputs is below zero in a period."
-    check("Revenue is not negative", f"{amounts['revenue']}>=0", reason, Span.PERIODS)
+    draft.check("Revenue is not negative", f"{amounts['revenue']}>=0", reason, Span.PERIODS)
     for key in draft.among(["cogs_share", "opex_share", "capex_share"]):
         label, cells = FIELDS[key].label, cells_of(key)
         reason = f"{label} on Inputs must be from 0% to 100%."
-        check(f"{label} is a share", f"AND(MIN({cells})>=0,MAX({cells})<=1)", reason)
+        draft.check(f"{label} is a share", f"AND(MIN({cells})>=0,MAX({cells})<=1)", reason)
     for key in draft.among(["useful_life", "loan_term"]) * ("period_length" not in draft.solver):
         label, years = FIELDS[key].label, draft.take(key)
-        check(f"{label} is whole", f"{years}=INT({years})", f"{label} on Inputs must be whole years.")
+        draft.check(f"{label} is whole", f"{years}=INT({years})", f"{label} on Inputs must be whole years.")
     lacking = {
         "Useful life": ("st_module_2_investment", ["useful_life", "depreciation", "depreciation_share"]),
         "Loan term": ("st_long_term_loan", ["loan_term"]),
@@ -82,4 +78,4 @@ def check_drivers(draft: SheetDraft, amounts: dict[str, str]) -> None:
     for label, (row, keys) in lacking.items():
         if not draft.among(keys):
             reason = f"The forecast now needs {label}. Add it to the model table, and build the sheets again."
-            check(f"No {label} is needed", f"ABS({{{row}}})<={{st_allowed}}", reason, Span.DATES)
+            draft.check(f"No {label} is needed", f"ABS({{{row}}})<={{st_allowed}}", reason, Span.DATES)

@@ -3,7 +3,7 @@
 from exactdcf.core.analyst.choices import signed_as
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.route import OUTLAY_KEYS, RECEIVED_KEYS
-from exactdcf.workbook.kit.description import CheckRow, FormulaRow
+from exactdcf.workbook.kit.description import FormulaRow
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.analyst.operations import OperatingRows, grown_row, rise
 from exactdcf.workbook.model.parts import cells_of, constant, forecast, today
@@ -105,7 +105,7 @@ def _signed(draft: SheetDraft, key: str) -> str:
         draft.take(other)
         sign = f"IF(SUM({cells_of(other)})<0,-1,1)"
     reason = f"The sign of {label} on Inputs is in doubt. Give it the sign that the costs have."
-    draft.checks.append(CheckRow(f"The sign of {label} is clear", f"{sign}*SUM({cells_of(key)})>=0", reason))
+    draft.check(f"The sign of {label} is clear", f"{sign}*SUM({cells_of(key)})>=0", reason)
     return f"{sign}*{draft.take(key)}".removeprefix("1*")
 
 

@@ -3,8 +3,8 @@
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.inputs import TIMINGS
 from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS
-from exactdcf.workbook.kit.description import CheckRow, Fixed, FormulaRow, Span
-from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT
+from exactdcf.workbook.kit.description import FormulaRow, Span
+from exactdcf.workbook.kit.styles import NUMBER, PERCENT
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.analyst.operations import OperatingRows
 from exactdcf.workbook.model.parts import at, constant, flag, forecast, last_typed
@@ -30,7 +30,7 @@ def set_timing(draft: SheetDraft) -> None:
     years("dp_around", "Length, if they come in the middle", around)
     usual = last_typed("period_length") if "period_length" in draft else "1"
     years("dp_usual", "The usual length", usual, Span.CONSTANT)
-    draft.items.append(Fixed("dp_near", "Gap that rounding explains", 0.05, format=PERCENT, look=BODY))
+    draft.fix("dp_near", "Gap that rounding explains", 0.05, PERCENT)
     is_mid = f"AND({all_usual('dp_around')},{{dp_around.first}}<=(1+{{dp_near}})*{{dp_usual}})"
     if "timing" in draft:
         is_mid = f'OR({is_mid},AND({{in_timing}}="{TIMINGS[1]}",MIN({{dp_around.all}})>0))'
@@ -43,7 +43,7 @@ def set_timing(draft: SheetDraft) -> None:
     draft.put("period_length", years("dp_length", "Length, free of rounding", formula))
     draft.put("timing", f'IF({{dp_mid}}=1,"{TIMINGS[1]}","{TIMINGS[0]}")')
     reason = "A Discount period on Inputs is not later than the one before. Give years from today."
-    draft.checks.append(CheckRow("The Discount periods rise", "{dp_ends}>0", reason, Span.PERIODS))
+    draft.check("The Discount periods rise", "{dp_ends}>0", reason, Span.PERIODS)
 
 
 def set_horizon(draft: SheetDraft, operations: OperatingRows) -> None:
@@ -61,7 +61,7 @@ def set_horizon(draft: SheetDraft, operations: OperatingRows) -> None:
     if leader == "growth" and (key := draft.inputs.first(["terminal_fcf", "ronic"])):
         draft.put("terminal_fcf", _value_driver(draft, operations) if key == "ronic" else draft.take(key))
         reason = f"{FIELDS[key].label} needs Growth, which is missing. Type it on Inputs."
-        draft.checks.append(CheckRow(f"{FIELDS[key].label} has its Growth", "{growing}=1", reason))
+        draft.check(f"{FIELDS[key].label} has its Growth", "{growing}=1", reason)
     elif "ebit" in draft.beside:
         saved = f"{last_typed('tax')}*{at(draft.beside['taxable'], 'last')}-{{op_ebit_tax.last}}"
         relief = draft.add(constant("op_relief", "Tax that earlier losses save in the last period", saved))
@@ -99,7 +99,7 @@ def _exit_multiple(draft: SheetDraft) -> None:
     row = constant("op_exit", "Terminal value, unless there is Growth", formula, how="Multiple·that figure")
     draft.put("terminal_value", draft.add(row))
     reason = f"Exit multiple needs a last {label} above zero. Give one on Inputs, or a Terminal value."
-    draft.checks.append(CheckRow("The multiple has a base", f'OR({multiple}="",{{multiple_base}}>0)', reason))
+    draft.check("The multiple has a base", f'OR({multiple}="",{{multiple_base}}>0)', reason)
 
 
 def _value_driver(draft: SheetDraft, operations: OperatingRows) -> str:
@@ -108,7 +108,7 @@ def _value_driver(draft: SheetDraft, operations: OperatingRows) -> str:
         nopat += "*IF({t.last}=1,1,{years.last})"
     if "nopat" in draft:
         reason = "RONIC needs the last NOPAT, which is missing. Type it on Inputs."
-        draft.checks.append(CheckRow("The last NOPAT is given", f"ISNUMBER({last_typed('nopat')})", reason))
+        draft.check("The last NOPAT is given", f"ISNUMBER({last_typed('nopat')})", reason)
     nopat = draft.add(constant("op_last_nopat", "NOPAT of the last period", nopat))
     share = f"N({draft.source('growth')})/{draft.take('ronic')}"
     share = draft.add(constant("op_reinvested", "Share reinvested", share, PERCENT, "g / RONIC"))

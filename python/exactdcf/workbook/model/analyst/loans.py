@@ -4,7 +4,7 @@ from exactdcf.core.analyst.choices import cost_key, of_loan, set_cost, set_paid,
 from exactdcf.core.errors import InputError
 from exactdcf.core.fields import FIELDS, split_name
 from exactdcf.core.route import WEIGHT_KEYS
-from exactdcf.workbook.kit.description import CheckRow, FormulaRow
+from exactdcf.workbook.kit.description import FormulaRow
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.parts import constant, forecast, row_name, today
@@ -77,5 +77,5 @@ def target_leverage(draft: SheetDraft) -> str:
     debt, value = owed_today(draft), weight + (f"*{draft.take('shares')}" if key == "share_price" else "")
     equity = draft.add(constant("market_equity", "Market value of the equity", value))
     reason = "There are no weights: check the debt and the market value of the equity on Inputs."
-    draft.checks.append(CheckRow("The weights are defined", f"AND({equity}>0,{debt}+{equity}>0)", reason))
+    draft.check("The weights are defined", f"AND({equity}>0,{debt}+{equity}>0)", reason)
     return draft.add(constant("weight", label, f"{debt}/({debt}+{equity})", PERCENT, "At market values"))

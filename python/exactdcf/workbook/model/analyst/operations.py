@@ -8,8 +8,8 @@ from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.fields.forecast import DAYS
 from exactdcf.core.route import COST_KEYS, GROWTH_KEYS, has_revenue
-from exactdcf.workbook.kit.description import CheckRow, Fixed, FormulaRow, Span
-from exactdcf.workbook.kit.styles import BODY, NUMBER, PERCENT, PLAIN
+from exactdcf.workbook.kit.description import FormulaRow, Span
+from exactdcf.workbook.kit.styles import NUMBER, PERCENT
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.parts import at, cells_of, constant, flag, forecast, today
 
@@ -28,7 +28,7 @@ def grown_row(draft: SheetDraft, key: str, base: str, growth_key: str) -> str:
         formula = f'IF({typed}<>"",{typed},IF({known},{before}*{factor},""))'
         how = "As typed, or else the period before, grown"
     reason = f"{label} on Inputs is blank in a period. Give it there, or the figure before it and its growth."
-    draft.checks.append(CheckRow(f"{label} is known", f"ISNUMBER({{{name}}})", reason, Span.PERIODS))
+    draft.check(f"{label} is known", f"ISNUMBER({{{name}}})", reason, Span.PERIODS)
     return draft.add(forecast(name, label, formula, how=how))
 
 
@@ -95,9 +95,7 @@ class OperatingRows:
         )
         if draft.route.flows == "forecast":
             return self.row(key, f"{amount}+{share}")
-        near = Fixed("op_near", "Gap within which a share only repeats an amount", 0.006, format=PERCENT)
-        if (near := near._replace(look=BODY)) not in draft.items:
-            draft.items.append(near)
+        draft.fix("op_near", "Gap within which a share only repeats an amount", 0.006, PERCENT)
         differs = at(
             f"SUMPRODUCT(--(ABS(ABS({share})-{amount})>{{op_near.const}}*ABS({self.revenue})))>0", "all"
         )
@@ -213,7 +211,7 @@ class OperatingRows:
             of_cogs = f"({draft.total(['inventory_days'])}-{draft.total(['payable_days'])})"
             days += f"+IF({self.cogs}=0,0,{of_cogs}*{self.cogs}/{self.revenue})"
         days = draft.add(forecast("op_days", "Working capital in days of revenue", days, NUMBER))
-        draft.items.append(Fixed("op_year", "Days in a year", DAYS_IN_A_YEAR, format=PLAIN, look=BODY))
+        draft.fix("op_year", "Days in a year", DAYS_IN_A_YEAR)
         return f"{days}/{{op_year}}"
 
     def of_revenue_increase(self, key: str) -> str:

@@ -2,8 +2,8 @@
 
 from exactdcf.core.analyst.tax_rules import rules_that_apply
 from exactdcf.core.tax_year import EXCESS_YEARS
-from exactdcf.workbook.kit.description import Fixed, FormulaRow, Span
-from exactdcf.workbook.kit.styles import BODY, NUMBER, PLAIN
+from exactdcf.workbook.kit.description import FormulaRow, Span
+from exactdcf.workbook.kit.styles import NUMBER
 from exactdcf.workbook.model.analyst.draft import SheetDraft
 from exactdcf.workbook.model.analyst.flows import net_investment, working_capital_increase
 from exactdcf.workbook.model.analyst.operations import OperatingRows
@@ -123,7 +123,7 @@ def _floor(draft: SheetDraft, capital: str, ebit: str) -> None:
     share = draft.take("presumptive_rate") + "*{years}" * ("period_length" in draft.solver)
     draft.add(rate("rule_floor", "Presumptive rate for the period", held("rule_floor", share)))
     label = "Periods for which an excess lasts"
-    draft.items.append(Fixed("rule_years", label, EXCESS_YEARS, format=PLAIN, look=BODY))
+    draft.fix("rule_years", label, EXCESS_YEARS)
     capital = _grown(draft, "rule_capital", capital)
     draft.add(FormulaRow("rule_capital", "Invested capital, for tax", capital, Span.ALL))
     income = _grown(draft, "rule_income", ebit + "+{rule_restated}" * ("inflation_adjustment" in draft.rules))

@@ -65,6 +65,6 @@ def _set_bridge(draft: SheetDraft) -> None:
         reason = (
             "On Inputs, Options and Strike price need each other, and Shares. Give all, or clear the two."
         )
-        draft.checks.append(CheckRow("Options have their Strike price", test, reason))
+        draft.check("Options have their Strike price", test, reason)
     if is_net:
         draft.beside["net_debt"] = ""
