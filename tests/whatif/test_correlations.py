@@ -27,7 +27,7 @@ def test_draws_keep_their_distributions_and_have_the_correlation():
     texts = ["Ku=normal(10%, 1%)", "Kd=uniform(4%, 8%)", "Payout=triangular(0%, 10%, 50%)"]
     drawn = [read_distribution(text, inputs) for text in [*texts, "Minimum cash=lognormal(30, 6)"]]
     stated = correlations_in([], ["Ku,Kd=0.6", "Payout,Minimum cash=-50%"], drawn, inputs)
-    draws = np.hstack(Mixer(drawn, stated).draw([each.stream(0) for each in drawn], 60_000))
+    draws = np.hstack(Mixer(drawn, stated, 0).draw(60_000))
     assert draws.mean(axis=0) == pytest.approx([0.1, 0.06, 0.2, 30], rel=0.01)
     assert draws.std(axis=0) == pytest.approx([0.01, 0.04 / 12**0.5, (0.21 / 18) ** 0.5, 6], rel=0.015)
     ranks = np.corrcoef(draws.argsort(axis=0).argsort(axis=0).T)

@@ -7,7 +7,6 @@ from exactdcf.core.errors import InputError
 from exactdcf.files.write import check_output
 from exactdcf.table.load import load_grids
 from exactdcf.whatif.sensitivity import sensitivity
-from exactdcf.whatif.sheets import sensitivity_sections, sensitivity_workbook
 
 _EPILOG = """\
 With none of --vary, --rows and --columns: a tornado, a two-way table, and all theories.
@@ -44,4 +43,4 @@ def run(args: argparse.Namespace) -> int:
         check_output(args.output, args.file)
     two_way = None if args.rows is None else (args.rows, args.columns)
     found = sensitivity(model_in(load_grids(args.file), args), args.vary, two_way, args.result)
-    return deliver(args, found, sensitivity_sections, sensitivity_workbook)
+    return deliver(args, found)

@@ -10,7 +10,6 @@ from exactdcf.cli.whatif import add_options, deliver, model_in
 from exactdcf.core.errors import InputError
 from exactdcf.files.write import check_output
 from exactdcf.table.load import load_grids
-from exactdcf.whatif.sheets import simulation_sections, simulation_workbook
 from exactdcf.whatif.simulation import DRAWS, STEP, simulate
 
 _EPILOG = """\
@@ -57,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     found = simulate(
         model_in(grids, args), grids, args.vary, draws, seed, args.result, _watch, args.correlate
     )
-    return deliver(args, found, simulation_sections, simulation_workbook)
+    return deliver(args, found)
 
 
 def _whole_number(text: str, flag: str) -> int:

@@ -1,9 +1,8 @@
 """What `sensitivity` and `simulate` share: their options, and their output."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeVar
 
 from exactdcf.cli.output import FAILED, OK, print_json, say
 from exactdcf.grid import Grid
@@ -14,11 +13,9 @@ from exactdcf.table.model import ModelTable
 from exactdcf.table.reader import find_model
 from exactdcf.whatif.base import RESULTS
 from exactdcf.whatif.sensitivity import Sensitivity
-from exactdcf.whatif.sheets import overview
+from exactdcf.whatif.sheets import overview, sections_of, whatif_workbook
 from exactdcf.whatif.simulation import Simulation
 from exactdcf.workbook.kit.save import save_workbook
-
-_Found = TypeVar("_Found", Sensitivity, Simulation)
 
 
 def add_options(parser: argparse.ArgumentParser, epilog: str) -> None:
@@ -48,18 +45,13 @@ def model_in(grids: Sequence[Grid], args: argparse.Namespace) -> ModelTable:
     return table
 
 
-def deliver(
-    args: argparse.Namespace,
-    found: _Found,
-    sections: Callable[[_Found], dict[str, list[Block]]],
-    workbook: Callable[[_Found], bytes],
-) -> int:
+def deliver(args: argparse.Namespace, found: Sensitivity | Simulation) -> int:
     if args.output:
-        save_workbook(args.output, workbook(found), args.force)
+        save_workbook(args.output, whatif_workbook(found), args.force)
     if args.json:
         print_json(found.as_json())
     else:
-        blocks: list[Block] = [block for section in sections(found).values() for block in section]
+        blocks: list[Block] = [block for section in sections_of(found).values() for block in section]
         say(as_text([Section(found.base.name), *blocks, *overview(found)]))
         if args.output:
             say(f"\nWrote {args.output}")

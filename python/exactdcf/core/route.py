@@ -27,6 +27,8 @@ PREMIUM_KEYS = ("size_premium", "country_premium", "specific_premium")  # added 
 OUTLAY_KEYS = ("initial_investment", "initial_working_capital")
 RECEIVED_KEYS = ("salvage_value", "working_capital_released")  # added to the last flow
 UNDER_TODAY = ("initial_fcf", "base_fcf", "base_revenue")  # they stand in another input's row
+# The input that a row's number under the valuation date is.
+TODAYS = {"revenue": "base_revenue", "capex": "initial_investment", "planned_equity": "initial_equity"}
 
 
 class Route(NamedTuple):

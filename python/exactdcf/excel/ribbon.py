@@ -147,17 +147,17 @@ def _model_table(workbook: _Workbook) -> ModelTable:
 
 def _sensitivity(app: xw.App) -> None:
     from exactdcf.whatif.sensitivity import sensitivity
-    from exactdcf.whatif.sheets import sensitivity_workbook
+    from exactdcf.whatif.sheets import whatif_workbook
 
-    open_untitled(app, "Sensitivity", sensitivity_workbook(sensitivity(_model_table(_Workbook(app)))))
+    open_untitled(app, "Sensitivity", whatif_workbook(sensitivity(_model_table(_Workbook(app)))))
 
 
 def _simulate(app: xw.App) -> None:
-    from exactdcf.whatif.sheets import simulation_workbook
+    from exactdcf.whatif.sheets import whatif_workbook
     from exactdcf.whatif.simulation import simulate
 
     workbook = _Workbook(app)
-    open_untitled(app, "Simulation", simulation_workbook(simulate(_model_table(workbook), workbook.grids)))
+    open_untitled(app, "Simulation", whatif_workbook(simulate(_model_table(workbook), workbook.grids)))
 
 
 def _solve(app: xw.App) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS, named, split_name
 from exactdcf.core.fields.bridge import CLAIMS
+from exactdcf.core.route import TODAYS
 from exactdcf.grid import Cell, Place
 from exactdcf.table import vocabulary
 from exactdcf.table.cells import quoted, shown
@@ -29,8 +30,8 @@ _ADDITIVE = frozenset(
     + ["specific_premium"]
 )
 _OFTEN_EQUAL = ("debt", "opex", "opex_share", "issue_costs", "specific_premium")  # and still two parts
-_TODAYS = {"revenue": "base_revenue", "capex": "initial_investment", "planned_equity": "initial_equity"}
-_TODAYS |= dict.fromkeys(["working_capital_increase", "working_capital_change"], "initial_working_capital")
+_MOVEMENTS = ("working_capital_increase", "working_capital_change")
+_TODAYS = TODAYS | dict.fromkeys(_MOVEMENTS, "initial_working_capital")
 _MULTIPLE_OF = {"ebit": "ebit", "revenue": "revenue", "nopat": "nopat", "cashflow": "fcf"}
 _MANY_SHARES = 1e5  # more than anyone counts in thousands or millions
 
@@ -86,7 +87,7 @@ class Collected:
 
     def _series(self, row: TableRow, reader: Values) -> Any:
         numbers = {date: reader.of(row, entry) for date, entry in row.entries.items()}
-        if row.key in ("working_capital_increase", "working_capital_change"):
+        if row.key in _MOVEMENTS:
             opening = reader.of(row, row.initial) if row.initial and self._invests_today(row) else None
             sign = working_capital_sign(row, list(numbers.values()), opening)
             row.key = "working_capital_increase" if sign else "working_capital_change"

@@ -81,9 +81,9 @@ def _width(distribution: Distribution) -> int:
 class Mixer:
     """Draws every input from its own stream. One with no correlation is drawn as if it were alone."""
 
-    def __init__(self, distributions: Sequence[Distribution], correlations: Sequence[Correlation]) -> None:
-        self._distributions = distributions
-        pairs = [(distributions.index(one), distributions.index(other), r) for one, other, r in correlations]
+    def __init__(self, distributions: Sequence[Distribution], ties: Sequence[Correlation], seed: int) -> None:
+        self._distributions, self._streams = distributions, [each.stream(seed) for each in distributions]
+        pairs = [(distributions.index(one), distributions.index(other), r) for one, other, r in ties]
         tied = {i for *pair, number in pairs if number for i in map(int, pair)}
         self._tied = sorted(tied, key=lambda i: distributions[i].varied.label)  # whatever the order of rows
         matrix = np.eye(len(distributions))
@@ -98,8 +98,8 @@ class Mixer:
             )
         self._root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T  # unlike Cholesky's, also at ±1
 
-    def draw(self, streams: Sequence[np.random.Generator], count: int) -> list[Row]:
-        all_of = self._distributions
+    def draw(self, count: int) -> list[Row]:
+        all_of, streams = self._distributions, self._streams
         scores = [streams[i].standard_normal((count, _width(all_of[i]))) for i in self._tied]
         drawn = {}
         for i, weights in zip(self._tied, self._root, strict=True):

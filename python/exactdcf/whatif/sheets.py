@@ -19,19 +19,15 @@ _VALUES_ONLY = Paragraph(
 )
 
 
-def sensitivity_workbook(found: Sensitivity) -> bytes:
-    return _workbook("Sensitivity", found, sensitivity_sections(found))
+def sections_of(found: Sensitivity | Simulation) -> dict[str, list[Block]]:
+    return _sensitivity_sections(found) if isinstance(found, Sensitivity) else _simulation_sections(found)
 
 
-def simulation_workbook(found: Simulation) -> bytes:
-    return _workbook("Simulation", found, simulation_sections(found))
-
-
-def _workbook(name: str, found: Sensitivity | Simulation, sections: dict[str, list[Block]]) -> bytes:
+def whatif_workbook(found: Sensitivity | Simulation) -> bytes:
     """A front sheet with the finding, the first chart and the notes, and then a sheet for each section."""
-    summary, *notes = overview(found)
+    (summary, *notes), sections = overview(found), sections_of(found)
     plots = [block for blocks in sections.values() for block in blocks if isinstance(block, Plot)]
-    sheets = {name: [summary, *plots[:1], *notes, _VALUES_ONLY], **sections}
+    sheets = {type(found).__name__: [summary, *plots[:1], *notes, _VALUES_ONLY], **sections}
     return report_workbook(
         [Report(tab, f"{tab}: {found.base.name}", blocks) for tab, blocks in sheets.items()]
     )
@@ -66,7 +62,7 @@ class _Footnotes:
             yield Paragraph(f"[{number}] {others}{alike[0].reason}")
 
 
-def sensitivity_sections(found: Sensitivity) -> dict[str, list[Block]]:
+def _sensitivity_sections(found: Sensitivity) -> dict[str, list[Block]]:
     base, sections = found.base, dict[str, list[Block]]()
     if found.tornado:
         sections["Tornado"] = _tornado(found.tornado, base)
@@ -162,7 +158,7 @@ def _two_way(found: TwoWay, base: Base) -> list[Block]:
     return blocks
 
 
-def simulation_sections(found: Simulation) -> dict[str, list[Block]]:
+def _simulation_sections(found: Simulation) -> dict[str, list[Block]]:
     title = f"{'Example distributions' if found.examples else 'Distributions'}: "
     title += f"{count(found.draws, 'draw')}, seed {found.seed}"
     drawn = [[distribution.varied.label, str(distribution)] for distribution in found.distributions]

@@ -182,10 +182,9 @@ class _Run:
         seed: int,
         correlations: Sequence[Correlation] = (),
     ) -> None:
-        self._mixer = Mixer(distributions, correlations)
+        self._mixer = Mixer(distributions, correlations, seed)
         self._inputs, self._distributions = inputs, distributions
         self._periods = len(inputs.dates or ()) - 1
-        self._streams = [distribution.stream(seed) for distribution in distributions]
         self._page: dict[str, list[Row]] = {}
         self.tallies: dict[str, Tally] = {}
         self.failures: Counter[str] = Counter()
@@ -193,7 +192,7 @@ class _Run:
 
     def advance(self, count: int) -> None:
         for (block,) in blocks((count,), self._periods):
-            for key, values in self._value(self._draw(len(range(count)[block]))).items():
+            for key, values in self._value(self._mixer.draw(len(range(count)[block]))).items():
                 self._page.setdefault(key, []).append(values)
 
     def turn_page(self) -> None:
@@ -206,15 +205,12 @@ class _Run:
 
     def idle_inputs(self) -> Iterator[str]:
         """The inputs whose draws can be shuffled without changing any result."""
-        drawn = self._draw(_TRIAL_DRAWS)
+        drawn = self._mixer.draw(_TRIAL_DRAWS)
         usual = np.array(list(self._value(drawn).values()))
         for i, distribution in enumerate(self._distributions):
             other = np.array(list(self._value([*drawn[:i], drawn[i][::-1], *drawn[i + 1 :]]).values()))
             if usual.size and usual.shape == other.shape and np.allclose(usual, other, rtol=1e-11, atol=0):
                 yield distribution.varied.label
-
-    def _draw(self, count: int) -> list[Row]:
-        return self._mixer.draw(self._streams, count)
 
     def _results(self, drawn: Sequence[Row]) -> dict[str, Row]:
         inputs = self._inputs

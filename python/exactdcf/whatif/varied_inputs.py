@@ -20,6 +20,7 @@ from exactdcf.core.route import (
     HORIZON_KEYS,
     KU_KEYS,
     RATE_KEYS,
+    TODAYS,
     WEIGHT_KEYS,
     is_forecast,
     is_row,
@@ -48,13 +49,7 @@ _SAME_JOB = (
     ("market_premium", "market_return"),
 )
 # The input that stands under the valuation date in another's row, and the one that a label may also mean.
-_UNDER_TODAY = {
-    "fcf": "initial_fcf",
-    "cfe": "initial_fcf",
-    "revenue": "base_revenue",
-    "capex": "initial_investment",
-    "planned_equity": "initial_equity",
-}
+_UNDER_TODAY = TODAYS | {"fcf": "initial_fcf", "cfe": "initial_fcf"}
 _OR_ELSE = {
     "revenue": "base_revenue",
     "debt": "net_debt",
