@@ -1,7 +1,6 @@
 """Cells as a live spreadsheet hands them over, and as messages show them."""
 
 import math
-from collections.abc import Mapping
 from datetime import date, datetime
 from numbers import Number
 from typing import Any
@@ -62,12 +61,7 @@ def _number(value: Any) -> Cell:
 
 
 def host_grid(
-    rows: Any,
-    source: str | None = None,
-    sheet: str | None = None,
-    top: int = 1,
-    left: int = 1,
-    formulas: Mapping[tuple[int, int], str] | None = None,
+    rows: Any, source: str | None = None, sheet: str | None = None, top: int = 1, left: int = 1
 ) -> Grid:
     """The grid of a range's values: a list of rows, one flat row, or the scalar that one cell comes as."""
     if not _is_sequence(rows):
@@ -75,7 +69,7 @@ def host_grid(
     elif not any(map(_is_sequence, rows)):
         rows = [rows]
     cells = [[from_host(value) for value in (row if _is_sequence(row) else [row])] for row in rows]
-    return Grid(cells, source, sheet, top, left, formulas)
+    return Grid(cells, source, sheet, top, left)
 
 
 def _is_sequence(value: Any) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from exactdcf.core.field_types import Measure, Shape
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS, named, split_name
 from exactdcf.core.fields.bridge import CLAIMS
-from exactdcf.core.route import TODAYS
+from exactdcf.core.route import GROWTH_KEYS, TODAYS
 from exactdcf.grid import Cell, Place
 from exactdcf.table import vocabulary
 from exactdcf.table.cells import quoted, shown
@@ -148,12 +148,11 @@ class Collected:
         """Whether today's column holds a project's outlay, and not the figures of the year just ended."""
         if is_forecast({other.key for other in self.contents.rows}):
             return not row.header.after_history
+        earning = vocabulary.FLOWS - vocabulary.OWN_FLOWS
         earned = (
-            other.initial for other in self.contents.rows if other.key in vocabulary.FLOWS - {"fcf", "cfe"}
+            other.initial.cell for other in self.contents.rows if other.initial and other.key in earning
         )
-        return not row.header.after_history and not any(
-            re.search("[1-9]", shown(e.cell)) for e in earned if e
-        )
+        return not row.header.after_history and not any(re.search("[1-9]", shown(cell)) for cell in earned)
 
     def _today(self, row: TableRow, reader: Values) -> None:
         """What a flow under the valuation date is: an outlay, a base for growth, or history."""
@@ -177,7 +176,7 @@ class Collected:
             is_outlay = keys.isdisjoint(vocabulary.OWN_FLOWS) and self._invests_today(row)
             key = key if is_outlay and key not in keys else None
         if key:
-            key, number = named(key, row.name) if row.name else key, reader.of(row, row.initial)
+            key, number = named(key, row.name), reader.of(row, row.initial)
             self._put(key, number + self.values[key] if key in self.values else number, [row], {None: place})
         elif is_forecast(keys) and self._invests_today(row) and "base_revenue" not in self.values:
             if number := float(reader.of(row, row.initial)):
@@ -193,12 +192,8 @@ class Collected:
         values = self.values
         if row.terminal is None or row.full_key not in values:
             return
-        stated, last, place = (
-            reader.of(row, row.terminal),
-            values[row.full_key],
-            row.place(row.terminal.position),
-        )
-        last = last[-1] if isinstance(last, list) else last
+        stated, place = reader.of(row, row.terminal), row.place(row.terminal.position)
+        last = _listed(values[row.full_key], row)[-1]
         if isinstance(last, float) and isinstance(stated, float):
             grows = row.record.unit not in (Measure.PERCENT, Measure.RATIO) and row.key not in AFTER_HORIZON
             same = math.isclose(stated, last * (1 + values.get("growth", 0) * grows), rel_tol=1e-3)
@@ -206,12 +201,10 @@ class Collected:
             same = stated == last
         ends = vocabulary.ENDS & {other.key for other in self.contents.rows}
         is_flow = row.key == "fcf" or (row.key == "cfe" and "fcf" not in values)
-        if row.key in ("forecast_growth", "revenue_growth") and not ends:
+        if row.key in GROWTH_KEYS and not ends:
             self._put("growth", stated, [row], {None: place})
         elif is_flow and "growth" in ends and not same:
-            self._put(
-                named("terminal_fcf", row.name) if row.name else "terminal_fcf", stated, [row], {None: place}
-            )
+            self._put(named("terminal_fcf", row.name), stated, [row], {None: place})
         elif (
             (same and (ends or row.key in AFTER_HORIZON))
             or (ends - {"growth"} and row.key not in AFTER_HORIZON)
@@ -234,7 +227,7 @@ class Collected:
                 values.setdefault("interest_cap_base", "EBIT")
             elif own == "exit_multiple" and (row := _multiplied(rows[0])):
                 values["multiple_of"] = _MULTIPLE_OF[row]
-            elif own in ("forecast_growth", "revenue_growth") and rows[0].span and "growth" in values:
+            elif own in GROWTH_KEYS and rows[0].span and "growth" in values:
                 staged = max(row.span.stop for row in rows if row.span) - 1  # the tail's rate takes over
                 values[key] = values[key][:staged] + [values["growth"]] * (rows[0].last - staged)
             elif own in ("revenue", "ebitda", "nopat") and None in rows[0].entries:

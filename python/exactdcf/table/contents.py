@@ -64,7 +64,7 @@ def read_contents(block: TableBlock, aside: Mapping[int, str]) -> Contents:
         if not line.key and not (line.label.key == HEADER and _repeats_header(line)):
             with contents.listing_faults():
                 contents.ignored.append(unread(line, known, above))
-    own = {view.place(line.line, line.start) for line in everything}
+    own = {line.place for line in everything}
     own.add(view.place(header.line, header.positions[0]))
     with contents.listing_faults():
         contents.ignored += unread_beside(block, keys_of(lines), own)

@@ -2,6 +2,7 @@
 
 import re
 
+from exactdcf.core.route import GROWTH_KEYS
 from exactdcf.table.lines import LabelledLine, keys_of
 from exactdcf.table.vocabulary import ENDS, OWN_FLOWS
 
@@ -20,14 +21,14 @@ def sort_growth(lines: list[LabelledLine]) -> None:
             line.label = line.label._replace(terms=line.terms | {"stage"})
         if line.terms & _TAIL or ("from" in line.terms and len(line.label.numbers) == 1):
             _check_start(line)
-        elif sum(map(bool, line.numbers.values())) > 1:
+        elif line.has_several:
             _row_of_rates(line, lines)
         elif line.terms & {"past", "yoy"} and not line.label.exact:
             line.set_aside()
         elif says_so or _span(line) or (line.terms & _STAGE and line.label.numbers) or "second" in line.terms:
             line.read_as("forecast_growth")
     for line in reversed(lines):
-        if line.key in ("forecast_growth", "revenue_growth") and line.numbers:
+        if line.key in GROWTH_KEYS and line.numbers:
             _in_the_forecast(line, lines)
 
 

@@ -138,9 +138,7 @@ def _is_unknown(line: LabelledLine, known: list[LabelledLine]) -> bool:
 def _fits(key: str, line: LabelledLine) -> bool:
     field, size = FIELDS[key], max(map(abs, line.numbers.values()))
     is_rate = line.in_percent or (size < 1 and field.percent)
-    if field.percent != is_rate or (
-        field.shape is Shape.SINGLE and sum(map(bool, line.numbers.values())) > 1
-    ):
+    if field.percent != is_rate or (field.shape is Shape.SINGLE and line.has_several):
         return False
     if field.shape is Shape.BALANCE and line.is_movement:
         return False

@@ -8,6 +8,7 @@ import numpy as np
 from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR
 from exactdcf.core.field_types import Measure
 from exactdcf.core.fields import FIELDS, split_name
+from exactdcf.core.fields.forecast import DAYS
 from exactdcf.core.rates import per_year
 from exactdcf.core.route import KD_KEYS
 from exactdcf.core.rows import Row
@@ -143,11 +144,8 @@ def _drivers(rows: Mapping[str, Row], years: float) -> Iterator[tuple[str, Any, 
     capex = rows.get("capex", np.diff(fixed, prepend=np.nan) + row("depreciation"))
     for item, amounts in (("cogs", row("cogs")), ("opex", row("opex")), ("capex", capex)):
         yield f"{item}_share", _pooled(amounts, revenue), item, "its total over that of Revenue"
-    for key, item, of in (
-        ("receivable_days", "receivables", "revenue"),
-        ("inventory_days", "inventory", "cogs"),
-        ("payable_days", "payables", "cogs"),
-    ):
+    for item, key in DAYS.items():
+        of = "revenue" if item == "receivables" else "cogs"
         days = DAYS_IN_A_YEAR * years * row(item)[-1] / row(of)[-1]
         yield key, days, item, f"the last {item} over the last {FIELDS[of].label}"
     left = years * fixed[-1] / row("depreciation")[-1]

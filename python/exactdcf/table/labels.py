@@ -181,10 +181,7 @@ def _matched(terms: frozenset[str], dated: bool = False) -> tuple[Wording, str] 
         terms = terms - {"year", "last", "dec", "decrease", "through", *_MONTH_NAMES.split()} or terms
         terms = terms - {"from"} if "growth" not in terms else terms
     if wording := worded(terms):
-        return wording, " ".join(sorted(terms & LOAN_NAMES)) if wording.key in (
-            "debt",
-            "interest_rate",
-        ) else ""
+        return wording, " ".join(sorted(terms & LOAN_NAMES)) * (wording.key in ("debt", "interest_rate"))
     wording = worded(terms - _TIMES - {"year"}) if len(terms & _TIMES) == 1 else None
     if wording and wording.key in MONEY and FIELDS[wording.key].shape is Shape.FLOW:
         return wording, ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactdcf.core.fields import FIELDS
-from exactdcf.grid import Cell, Percent
+from exactdcf.grid import Cell, Percent, Place
 from exactdcf.table.cells import shown
 from exactdcf.table.header import Header
 from exactdcf.table.labels import HEADER, Label, label_key, read_label
@@ -49,6 +49,10 @@ class LabelledLine:
         return self.header.view.lines[self.line]
 
     @property
+    def place(self) -> Place:
+        return self.header.view.place(self.line, self.start)
+
+    @property
     def text(self) -> str:
         return shown(self.cells.get(self.start))
 
@@ -72,9 +76,14 @@ class LabelledLine:
         return len(self.numbers) > 1
 
     @property
+    def has_several(self) -> bool:
+        """Whether more than one of its numbers is not zero."""
+        return sum(map(bool, self.numbers.values())) > 1
+
+    @property
     def is_movement(self) -> bool:
         """Whether the label says that these are amounts of each year, which no balance can be."""
-        return sum(map(bool, self.numbers.values())) > 1 and bool(_MOVEMENT.search(self.text))
+        return self.has_several and bool(_MOVEMENT.search(self.text))
 
     @property
     def in_percent(self) -> bool:
@@ -104,8 +113,7 @@ class LabelledLine:
 
     @property
     def assumption(self) -> str:
-        cell = self.header.view.place(self.line, self.start).cell
-        return f"'{self.text}' ({cell}) is read as {self.assumed or FIELDS[self.key or ''].label}."
+        return f"'{self.text}' ({self.place.cell}) is read as {self.assumed or FIELDS[self.key or ''].label}."
 
 
 def keys_of(lines: list[LabelledLine]) -> frozenset[str]:

@@ -44,8 +44,7 @@ def _in_words(contents: Contents, stored: bool) -> str | None:
             said = set(terms_of(text[:100]))
             is_label = text is line.cells.get(line.start)
             if _MID_YEAR <= said <= set(_OF_TIMING.split()) and (line.key in ("fcf", "cfe") or not is_label):
-                place = line.header.view.place(line.line, line.start)
-                contents.ignored = [item for item in contents.ignored if item.place != place or line.numbers]
+                contents.ignored = [i for i in contents.ignored if i.place != line.place or line.numbers]
                 return text
     said = set(terms_of(contents.title or ""))
     is_named = said >= _MID_YEAR and said & {"convention", "discounting"} and not said & {"not", "number"}

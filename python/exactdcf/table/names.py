@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from itertools import pairwise
 
+from exactdcf.core.analyst.scenarios import PROBABILITY_GAP
 from exactdcf.core.route import LOAN_KEYS
 from exactdcf.table.labels import HEADER, read_label
 from exactdcf.table.lexicon import terms_of
@@ -76,7 +77,7 @@ def _read_as_names(lines: list[LabelledLine]) -> None:
 def name_by_probabilities(lines: list[LabelledLine]) -> None:
     """Without brackets, a name is the words that tell one probability from the others."""
     chances = [line for line in lines if line.terms & {"probability", "weight"} and len(line.numbers) == 1]
-    if len(chances) < 2 or abs(sum(line.last or 0 for line in chances) - 1) > 0.011:
+    if len(chances) < 2 or abs(sum(line.last or 0 for line in chances) - 1) > PROBABILITY_GAP:
         return
     if all(line.key == "probability" and _identity(line) for line in chances):
         return

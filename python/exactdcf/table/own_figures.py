@@ -39,7 +39,7 @@ def by_value(line: LabelledLine, lines: list[LabelledLine]) -> None:
     elif line.is_multiple and is_amount:
         relabel(line, with_term(label, "multiple"))
     elif (line.key == "investments" and label.terms <= {"investment", "year"}) or (
-        line.key == "initial_investment" and sum(map(bool, line.numbers.values())) > 1
+        line.key == "initial_investment" and line.has_several
     ):
         _investment(line, lines)
     elif line.key == "working_capital" and _is_paid_and_returned(line):
@@ -105,7 +105,7 @@ def relabel(line: LabelledLine, label: Label) -> None:
 
 def _investment(line: LabelledLine, lines: list[LabelledLine]) -> None:
     """`Investments` of one number are an asset. In the singular it is the outlay, and a row is capex."""
-    if sum(map(bool, line.numbers.values())) > 1:
+    if line.has_several:
         if OWN_FLOWS.isdisjoint(keys_of(lines)):
             line.read_as("capex")
         else:

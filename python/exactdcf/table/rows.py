@@ -66,7 +66,7 @@ class TableRow:
 
     @property
     def full_key(self) -> str:
-        return named(self.key, self.name) if self.name else self.key
+        return named(self.key, self.name)
 
     @property
     def record(self) -> Field:

@@ -46,17 +46,12 @@ def signed(
     if row.key in _IF_NEGATIVE:
         return _paid(row, numbers, contents) if stored else turned
     said = f"'{label.label}' ({label.place.cell}) is negative, and is read as"
-    if _SIDE.match(label.label) or re.search(r"\b(less|deduct|subtract|minus|owed)", label.label.lower()):
-        if row.key == "net_debt":
-            contents.notes.append(
-                f"{said} an amount owed. For net cash, write Net cash and a positive amount."
-            )
-        return turned
-    is_gross = re.search("total|gross", label.label.lower()) or any(
-        each.key == "cash" for each in contents.rows
-    )
-    if row.key == "debt" and None in numbers and is_gross and not stored:
-        contents.notes.append(f"{said} an amount owed. For net cash, write Net cash and a positive amount.")
+    text = label.label.lower()
+    is_deducted = _SIDE.match(text) or re.search(r"\b(less|deduct|subtract|minus|owed)", text)
+    is_gross = re.search("total|gross", text) or any(each.key == "cash" for each in contents.rows)
+    if is_deducted or (row.key == "debt" and None in numbers and is_gross and not stored):
+        owed = f"{said} an amount owed. For net cash, write Net cash and a positive amount."
+        contents.notes += [owed] if row.key == "net_debt" or not is_deducted else []
         return turned
     if row.key != "cash" and (None in numbers or not stored):
         contents.notes.append(

@@ -64,19 +64,18 @@ def unread(line: LabelledLine, lines: list[LabelledLine], above: LabelledLine | 
 
     `lines` are those that give one.
     """
-    keys, header = keys_of(lines), line.header
+    keys = keys_of(lines)
     memo = line.memo or (not line.why and is_memo(line, lines, above))
     if not memo:
         _refuse_near_miss(line, keys)
     beyond = (_figure_in(cell) for at, cell in line.cells.items() if at > line.start)
     number = line.last if line.numbers else next((n for n in beyond if n is not None), None)
     could_be = None if memo or line.why == NO_FORECAST else _could_be(line, lines)
-    place = header.view.place(line.line, line.start)
     of_timing = number is None and not memo and line.terms & _OF_TIMING
     why = line.why or ("it may say when the flows arrive" if of_timing and "timing" not in keys else "")
     if not (why or memo) and line.is_row and line.terms & _OF_FLOWS and keys & OWN_FLOWS:
         why = "if the cash flow does not have it yet, add it there, after tax"
-    return Ignored(line.text or "A row with no label", place, number, could_be, memo, why)
+    return Ignored(line.text or "A row with no label", line.place, number, could_be, memo, why)
 
 
 def _figure_in(cell: Cell) -> float | None:
@@ -148,7 +147,7 @@ def _could_be(line: LabelledLine, lines: list[LabelledLine]) -> str | None:
 def strays(line: LabelledLine, listed: set[tuple[int, int]]) -> list[Ignored]:
     """Each number beyond the table that has words before it, on a line that is otherwise accounted for."""
     view, end, found = line.header.view, line.header.positions[-1], []
-    if (own := view.place(line.line, line.start)) and (own.row, own.column) in listed and not line.numbers:
+    if (line.place.row, line.place.column) in listed and not line.numbers:
         return []
     for at, cell in line.cells.items():
         number = rough_number(line.cells.get(at + 1)) if at > end else None

@@ -194,14 +194,10 @@ def _decimal_mark(rows: Sequence[TableRow]) -> str:
 
 
 def _check_scales(rows: Sequence[TableRow]) -> None:
+    amounts = [row for row in rows if row.record.unit in (Measure.MONEY, Measure.SHARES)]
     suffixed = next((row for row in rows if row.scale_in_cells and row.record.unit is Measure.MONEY), None)
-    for row in rows if suffixed else ():
-        is_zero = not any(rough_number(entry.cell) for entry in _entries(row))
-        if (
-            suffixed
-            and row.record.unit in (Measure.MONEY, Measure.SHARES)
-            and not (row.unit.scale or is_zero)
-        ):
+    for row in amounts:
+        if suffixed and not row.unit.scale and any(rough_number(entry.cell) for entry in _entries(row)):
             problem = f"{suffixed.label} is in {suffixed.unit.scale}, but {row.label} names no scale."
             raise suffixed.error(f"{problem} Give both as plain numbers, on one scale.", suffixed.start)
     scaled = [row for row in rows if row.unit.scale and row.record.unit is Measure.MONEY]

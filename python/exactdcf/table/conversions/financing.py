@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from exactdcf.core.route import KD_KEYS
+from exactdcf.core.route import KD_KEYS, PREMIUM_KEYS
 from exactdcf.table.conversions.unconverted import Unconverted
 from exactdcf.table.numbers import typed_number
 from exactdcf.table.vocabulary import RATES, WEIGHTS
@@ -16,20 +16,15 @@ _BORROWED = frozenset(["debt", "loan", "bond", "principal"])
 def _weights(table: Unconverted) -> None:
     """Debt : equity, 25:75."""
     for line in table.found.contents.lines:
-        parts = re.fullmatch(r"([0-9]+) ?[:/] ?([1-9][0-9]*)", str(list(line.cells.values())[-1]).strip())
-        said = re.search(
-            r"([0-9.]*[0-9]) ?% debt|debt:? ([0-9.]*[0-9]) ?%", str([*line.cells.values()][-1]).lower()
-        )
+        stated, label = str([*line.cells.values()][-1]).strip().lower(), line.text.lower()
+        parts = re.fullmatch(r"([0-9]+) ?[:/] ?([1-9][0-9]*)", stated)
+        said = re.search(r"([0-9.]*[0-9]) ?% debt|debt:? ([0-9.]*[0-9]) ?%", stated)
         if said and not line.key and "structure" in line.terms and not table.has(*WEIGHTS):
             if share := typed_number(f"{said[1] or said[2]}%"):
                 table.put("leverage", share, "Leverage comes from {}.", line)
         elif parts and line.terms - {"ratio", "target"} == {"debt", "equity"} and not table.has(*WEIGHTS):
-            debt, equity = map(
-                int,
-                parts.groups()
-                if line.text.lower().find("debt") < line.text.lower().find("equity")
-                else parts.groups()[::-1],
-            )
+            first, second = map(int, parts.groups())
+            debt, equity = (first, second) if label.find("debt") < label.find("equity") else (second, first)
             table.put("leverage", debt / (debt + equity), "Leverage comes from {}.", line)
 
 
@@ -37,23 +32,13 @@ def _rates_in_labels(table: Unconverted) -> None:
     """Senior loan at 7%."""
     loans = [line for line in table.found.contents.lines if line.key == "debt" and line.numbers]
     rates = [re.search(r"([0-9]+(?:\.[0-9]+)?) ?%", line.text) for line in loans]
-    if (
-        loans
-        and all(rates)
-        and not table.has(*KD_KEYS)
-        and len(loans) == len(table.found.sources.get("debt", ()))
-    ):
-        owed = np.abs(
-            [
-                table.by_date(line)[: -1 if line.is_row else 1] + np.zeros(len(line.header.positions) - 1)
-                for line in loans
-            ]
-        )
+    is_all_debt = len(loans) == len(table.found.sources.get("debt", ()))
+    if loans and all(rates) and is_all_debt and not table.has(*KD_KEYS):
+        periods = np.zeros(len(loans[0].header.positions) - 1)
+        owed = np.abs([table.by_date(line)[: -1 if line.is_row else 1] + periods for line in loans])
         each = [float(rate[1]) / 100 for rate in rates if rate]
         kd = np.where(owed.sum(axis=0) > 0, each @ owed / owed.sum(axis=0), each[0])
-        table.put(
-            "kd", kd, "Kd is the rate in the label of " + " and ".join(["{}"] * len(loans)) + ".", *loans
-        )
+        table.put("kd", kd, f"Kd is the rate in the label of {' and '.join(['{}'] * len(loans))}.", *loans)
 
 
 def _rate_of_factors(table: Unconverted) -> None:
@@ -81,7 +66,7 @@ def _spread(table: Unconverted) -> None:
 def _build_up(table: Unconverted) -> None:
     """An appraiser adds premiums to the market's return, with no beta."""
     has_market = table.has("risk_free") and table.has("market_premium", "market_return")
-    has_premium = table.has("size_premium", "specific_premium", "country_premium")
+    has_premium = table.has(*PREMIUM_KEYS)
     if has_market and has_premium and not table.has(*RATES) and not table.lines(lambda t: "beta" in t, False):
         how = "There is no beta, so the cost of equity is built up from the premiums, as with a beta of 1."
         table.put("levered_beta", 1.0, how, doubtful=True)

@@ -65,10 +65,10 @@ class Unconverted:
         contents = self.found.contents
         if np.isnan(value).any():  # a row that it needs has blanks
             return
-        places = [line.header.view.place(line.line, line.start) for line in lines]
+        places = [line.place for line in lines]
         self.values[key] = np.asarray(value, dtype=float).tolist()
         if lines:
             self.found.places.setdefault(key, {None: places[0]})
         contents.ignored = [item for item in contents.ignored if item.place not in places]
-        names = (f"'{line.text}' ({place.cell})" for line, place in zip(lines, places, strict=True))
+        names = (f"'{line.text}' ({line.place.cell})" for line in lines)
         (contents.notes if doubtful else contents.assumptions).append(how.format(*names))
