@@ -34,42 +34,40 @@ def read_model(grid: Grid) -> ModelTable:
 def find_model(grids: Iterable[Grid]) -> ModelTable:
     """The one model table on any sheet. A table on a sheet named Inputs wins over the others."""
     grids = list(grids)
-    preferred = [grid for grid in grids if plain_name(grid.sheet or "") == "inputs"]
+    preferred = [grid for grid in grids if _is_inputs(grid)]
     blocks: list[TableBlock] = []
-    for group in (preferred, [grid for grid in grids if all(grid is not other for other in preferred)]):
+    for group in (preferred, [grid for grid in grids if not _is_inputs(grid)]):
         found = [block for grid in group for block in blocks_in(grid)]
         blocks += found
         ours = [block for block in found if group is preferred and has_our_heads(block)]
         if table := _choose(found) or (assemble(ours[0]) if ours else None):  # our other sheets look alike
             break
     else:
-        table = _in_own_words(blocks, preferred, len(grids)) or _only_reading(grids, blocks)
+        table = _in_own_words(blocks, grids)
     if table is None:
         raise _no_table(grids, blocks)
     unread = unread_elsewhere(grids, table.grid, table.places.keys())
     return replace(table, ignored=(*table.ignored, *unread)) if unread else table
 
 
-def _in_own_words(blocks: list[TableBlock], preferred: list[Grid], sheets: int) -> ModelTable | None:
+def _is_inputs(grid: Grid) -> bool:
+    return plain_name(grid.sheet or "") == "inputs"
+
+
+def _in_own_words(blocks: list[TableBlock], grids: list[Grid]) -> ModelTable | None:
     """The table among blocks that have flows and a rate, though not the solver's own inputs."""
     found = [block for block in blocks if block.in_own_words]
-    found = [block for block in found if any(block.view.grid is grid for grid in preferred)] or found
+    found = [block for block in found if _is_inputs(block.view.grid)] or found
     found = [block for block in found if block.view.down == found[0].view.down]
     if len(found) > 1:
         raise _two_tables(*found[:2])
-    try:
-        return assemble(found[0]) if found else None
-    except InputError:
-        if sheets == 1 or any(found[0].view.grid is grid for grid in preferred):
-            raise
-        return None  # one sheet of someone's own model may only look like a table
-
-
-def _only_reading(grids: list[Grid], blocks: list[TableBlock]) -> ModelTable | None:
-    """A text file's one block is its table if it can be valued, however its inputs are come by."""
-    if len(blocks) == 1 and grids[0].sheet is None and not blocks[0].is_output:
-        with suppress(InputError):
-            return assemble(blocks[0])
+    if found and (len(grids) == 1 or _is_inputs(found[0].view.grid)):
+        return assemble(found[0])
+    # One sheet of someone's own model may only look like a table, and a text file's one block may be a table
+    # that does not look like one. Either is the table if it can be valued.
+    is_alone = len(blocks) == 1 and grids[0].sheet is None and not blocks[0].is_output
+    with suppress(InputError):
+        return assemble((found or blocks)[0]) if found or is_alone else None
     return None
 
 
