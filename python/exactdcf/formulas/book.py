@@ -1,6 +1,7 @@
 """A workbook in memory: its filled cells, formulas, names and settings."""
 
 import re
+from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -85,8 +86,19 @@ class NamedFunction:
         self.computes_references = any(map(is_computed_reference, walk(tree)))
 
 
+class CellValues(ABC):
+    """What a book's cells hold: as it was read, or in a scenario."""
+
+    @abstractmethod
+    def value(self, place: Place) -> Value: ...
+
+    def number(self, place: Place) -> float | None:
+        value = self.value(place)
+        return value if isinstance(value, float) else None
+
+
 @dataclass(eq=False)
-class Book:
+class Book(CellValues):
     """A workbook. It does not change once it is read: a what-if is a `Scenario` laid over it."""
 
     source: str
@@ -135,10 +147,6 @@ class Book:
     def value(self, place: Place) -> Value:
         sheet = self.sheets.get(place.sheet or "")
         return sheet.values.get(place[1:]) if sheet else None
-
-    def number(self, place: Place) -> float | None:
-        value = self.value(place)
-        return value if isinstance(value, float) else None
 
     def format(self, place: Place) -> str:
         return self.sheets[place.sheet or ""].formats.get((place.row, place.column), formats.GENERAL)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from exactdcf.formulas.book import Book, Lines
+from exactdcf.formulas.book import Book, CellValues, Lines
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.interpreter import Interpreter
 from exactdcf.formulas.nodes import Node, Ref
@@ -59,7 +59,7 @@ class _Need(Exception):
         self.places = places
 
 
-class Scenario(Stored):
+class Scenario(Stored, CellValues):
     """A book with some cells changed. Only what depends on them is computed, and only when it is asked for.
 
     A change is a value, a tree, or text that starts with `=`. Loops are iterated until they settle.
@@ -120,10 +120,6 @@ class Scenario(Stored):
         if place not in self._final and place in self.stale:
             self._settle(place)
         return self.read(place)
-
-    def number(self, place: Place) -> float | None:
-        value = self.value(place)
-        return value if isinstance(value, float) else None
 
     def tree(self, place: Place) -> Node | None:
         """A cell's formula, as changed."""
