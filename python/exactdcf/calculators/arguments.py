@@ -8,16 +8,14 @@ import numpy as np
 
 from exactdcf.core.arrays import percentage
 from exactdcf.core.errors import InputError
-from exactdcf.core.field_types import LARGEST_AMOUNT, Limits
+from exactdcf.core.field_types import ANY_AMOUNT, LARGEST_AMOUNT, Limits
 from exactdcf.core.rows import Row
 
 MOST_PERIODS = 10_000
-ANY = Limits()
-RATE = Limits("above -100%", above=-1)
 PERIODS = Limits(f"a whole number from 1 to {MOST_PERIODS:,}", least=1, most=MOST_PERIODS, whole=True)
 
 
-def one(name: str, given: Any, limits: Limits = ANY) -> float:
+def one(name: str, given: Any, limits: Limits = ANY_AMOUNT) -> float:
     """One number. Where `limits` speak of percentages, one above 100% needs its sign, as in "150%"."""
     signed = None if type(given) is float else percentage(given)
     number = given if type(given) is float else signed
@@ -35,7 +33,7 @@ def one(name: str, given: Any, limits: Limits = ANY) -> float:
     return number
 
 
-def several(name: str, given: Any, limits: Limits = ANY, length: int | None = None) -> Row:
+def several(name: str, given: Any, limits: Limits = ANY_AMOUNT, length: int | None = None) -> Row:
     """A list of numbers. With a `length`, one number stands for that many."""
     items = given.tolist() if hasattr(given, "tolist") else given
     items = items if isinstance(items, list | tuple | range) else [items]

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exactdcf.calculators.arguments import RATE, one
+from exactdcf.calculators.arguments import one
 from exactdcf.core.errors import InputError
-from exactdcf.core.field_types import NOT_NEGATIVE, POSITIVE
+from exactdcf.core.field_types import ANY_RATE, NOT_NEGATIVE, POSITIVE
 from exactdcf.core.rows import Row
 
 Trees = Mapping[str, Sequence[NDArray[Any]]]
@@ -91,5 +91,5 @@ def state_prices(up: float, down: float, risk_free: float) -> StatePrices:
         >>> round(350 * prices.up + 0 * prices.down, 2)  # a call at 1,050 on an asset worth 1,000
         100.0
     """
-    rf = one("risk_free", risk_free, RATE)
+    rf = one("risk_free", risk_free, ANY_RATE)
     return StatePrices(*prices_of(moves(up, down).risk_neutral(1 + rf, "1 + risk_free"), rf).tolist())

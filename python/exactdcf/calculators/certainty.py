@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactdcf.calculators.arguments import RATE, finite, several
+from exactdcf.calculators.arguments import finite, several
+from exactdcf.core.field_types import ANY_RATE
 from exactdcf.core.rows import Row
 
 
@@ -22,8 +23,8 @@ def certainty_equivalents(flows: ArrayLike, ku: ArrayLike, risk_free: ArrayLike)
         [94.6, 89.6, 84.8]
     """
     risky = several("flows", flows)
-    factors = (1 + several("risk_free", risk_free, RATE, len(risky))) / (
-        1 + several("ku", ku, RATE, len(risky))
+    factors = (1 + several("risk_free", risk_free, ANY_RATE, len(risky))) / (
+        1 + several("ku", ku, ANY_RATE, len(risky))
     )
     with np.errstate(all="ignore"):
         return finite(risky * np.cumprod(factors), "ku and risk_free")

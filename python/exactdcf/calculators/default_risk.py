@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactdcf.calculators.arguments import RATE, one, several
+from exactdcf.calculators.arguments import one, several
 from exactdcf.calculators.binomial import Moves, Trees, moves, prices_of, trees_of
 from exactdcf.core.errors import InputError
-from exactdcf.core.field_types import NOT_NEGATIVE, POSITIVE, SHARE, Limits
+from exactdcf.core.field_types import ANY_RATE, NOT_NEGATIVE, POSITIVE, SHARE, Limits
 from exactdcf.core.roots import find_root
 from exactdcf.core.rows import Row
 
@@ -162,8 +162,8 @@ def risky_debt(
         [900.0, 100.0, 0.0833, 0.1667]
     """
     move, p = moves(up, down), one("probability", probability, _PROBABILITY)
-    rf, mean = one("risk_free", risk_free, RATE), p * move.up + (1 - p) * move.down
-    growth = (1 + rf) * mean / (1 + one("ku", ku, RATE))
+    rf, mean = one("risk_free", risk_free, ANY_RATE), p * move.up + (1 - p) * move.down
+    growth = (1 + rf) * mean / (1 + one("ku", ku, ANY_RATE))
     q = move.risk_neutral(growth, "The expected move x (1 + risk_free) / (1 + ku)")
     repaid, paid = several("principal", principal, NOT_NEGATIVE), several("interest", interest, NOT_NEGATIVE)
     if len(paid) not in (1, len(repaid)):

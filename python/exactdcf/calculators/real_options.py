@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactdcf.calculators.arguments import PERIODS, RATE, finite, one
+from exactdcf.calculators.arguments import PERIODS, finite, one
 from exactdcf.calculators.binomial import Moves, Trees, moves, prices_of, trees_of
 from exactdcf.core.errors import InputError
-from exactdcf.core.field_types import NOT_NEGATIVE, POSITIVE, Limits
+from exactdcf.core.field_types import ANY_RATE, NOT_NEGATIVE, POSITIVE, Limits
 from exactdcf.core.rows import Row
 
 # Exercise gives a·V + b. Each kind has the terms that it needs, and from them a and b.
@@ -117,7 +117,7 @@ def real_option(
         if (term is None) == (key in needed):
             problem = f"needs {key}. Add it" if term is None else f"has no {key}. Leave it out"
             raise InputError(f"The option to {name} {problem}.", key=key)
-    move, rf = moves(up, down), one("risk_free", risk_free, RATE)
+    move, rf = moves(up, down), one("risk_free", risk_free, ANY_RATE)
     growth = (1 + rf) * (1 - one("payout", payout, _PAYOUT))
     q = move.risk_neutral(growth, "(1 + risk_free) x (1 - payout)")
     line = exercise(*(one(key, terms[key], NOT_NEGATIVE) for key in needed))

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from exactdcf.calculators.arguments import ANY, PERIODS, RATE, finite, one, several
-from exactdcf.core.field_types import POSITIVE
+from exactdcf.calculators.arguments import PERIODS, finite, one, several
+from exactdcf.core.field_types import ANY_AMOUNT, ANY_RATE, POSITIVE
 from exactdcf.core.rows import Row
 
 
@@ -33,6 +33,6 @@ def rate_of_return_tariff(
     depreciation = assets / n
     opening_base = assets - depreciation * np.arange(n)
     with np.errstate(all="ignore"):
-        index = np.cumprod(1 + several("indexation", indexation, RATE, n))
-        capital = (depreciation + several("rate", rate, RATE, n) * opening_base) * index
-    return finite(several("costs", costs, ANY, n) + capital, "indexation")
+        index = np.cumprod(1 + several("indexation", indexation, ANY_RATE, n))
+        capital = (depreciation + several("rate", rate, ANY_RATE, n) * opening_base) * index
+    return finite(several("costs", costs, ANY_AMOUNT, n) + capital, "indexation")

@@ -34,7 +34,6 @@ _CONFLICTS = {
     if other in alternatives(one)
 } | {frozenset((a, b)): (a, b, why) for a, field in FIELDS.items() for b, why in field.excludes.items()}
 _NEEDS = [(key, *need) for key, field in FIELDS.items() for need in field.needs.items()]
-_NEEDS += [("levered_beta", key, "Add it, or give Ke instead.") for key in ("risk_free", "market_premium")]
 _PLAIN = Route("fcf", "ku", "", (), scheduled=False, indebted=True, plain=True)
 
 

@@ -78,7 +78,7 @@ class Field:
 
     @property
     def range(self) -> Limits:
-        return self.limits or (_ANY_RATE if self.percent else _ANY_AMOUNT)
+        return self.limits or (ANY_RATE if self.percent else ANY_AMOUNT)
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
@@ -89,7 +89,7 @@ class Field:
 
 POSITIVE, NOT_NEGATIVE = Limits("above zero", above=0), Limits("zero or more", least=0)
 SHARE = Limits("from 0% to 100%", least=0, most=1)
-_ANY_RATE, _ANY_AMOUNT = Limits("above -100%", above=-1), Limits()
+ANY_RATE, ANY_AMOUNT = Limits("above -100%", above=-1), Limits()
 # Terms that several records allow.
 OF_A_BALANCE = "today market value balance outstanding"
 OF_A_FIRMS_FLOW = "free unlevered firm aftertax net new forecast future operating investor asset"

@@ -11,7 +11,14 @@ from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR, Operations
 from exactdcf.core.analyst.tax_rules import restated_assets, rule_rates
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.fields.forecast import DAYS, OPENING_ASSETS, OPENING_CLAIMS, OPENING_SHEET
+from exactdcf.core.fields.forecast import (
+    DAYS,
+    OPENING_ASSETS,
+    OPENING_CLAIMS,
+    OPENING_SHEET,
+    SHARES_OF_REVENUE,
+    WHOLE_YEARS,
+)
 from exactdcf.core.fields.operations import RECORDS as OPERATING_ROWS
 from exactdcf.core.forecast.cash_budget import Drivers, Opening, forecast
 from exactdcf.core.notes import when
@@ -50,12 +57,12 @@ def _counts(key: str) -> bool:
 
 
 def _check_ranges(draft: Draft) -> None:
-    for key in draft.inputs.among(["cogs_share", "opex_share", "capex_share"]):
+    for key in draft.inputs.among(SHARES_OF_REVENUE):
         share = draft.given.row(key)
         problem = f"{FIELDS[key].label} is {{:.4g}}%{{when}}. It must be from 0% to 100%."
         failing = (share < 0) | (share > 1)
         draft.time.refuse(failing, key, problem, 100 * share, first_date=1 if len(share) > 1 else None)
-    for key in draft.inputs.among(["useful_life", "loan_term"]) if draft.years is None else ():
+    for key in draft.inputs.among(WHOLE_YEARS) if draft.years is None else ():
         years = draft.given.full_row(key)
         draft.refuse(years % 1 != 0, key, f"{FIELDS[key].label} is {{:g}}. Give whole years.", years)
 

@@ -53,6 +53,7 @@ RECORDS = {
     "levered_beta": Field("Levered beta", Shape.SINGLE, Measure.RATIO, Section.CAPM, "1.4",
         "With the CAPM, instead of `Ke`",
         "Equity beta, Beta, Geared beta, Beta apalancada",
+        needs=dict.fromkeys(["risk_free", "market_premium"], "Add it, or give Ke instead."),
         allows="""levered equity share stock firm today observed coefficient factor market capm regression raw
         adjusted bottom up e l year monthly weekly month"""),
     "size_premium": Field("Size premium", Shape.RATE, Measure.PERCENT, Section.CAPM, "2%",
