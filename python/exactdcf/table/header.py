@@ -15,7 +15,7 @@ from exactdcf.table.labels import read_label
 from exactdcf.table.view import View
 
 SPELLINGS = "Write periods as 0, 1, 2, as years such as 2025 or FY25, as Q1 2025 or Jan-25, or as 2025-12-31."
-_WIDEST_GAP = 3  # empty columns between two dates
+WIDEST_GAP = 3  # empty columns between two dates
 _MOST_BEFORE = 12  # columns between the labels and the first date
 
 
@@ -39,7 +39,7 @@ def _date_positions(view: View, line: int, corner: int) -> list[int]:
     positions = [start]
     while len(positions) <= limits.PERIODS + 1:
         last = positions[-1]
-        after = next((at for at in range(last + 1, last + _WIDEST_GAP + 2) if at in cells), None)
+        after = next((at for at in range(last + 1, last + WIDEST_GAP + 2) if at in cells), None)
         if after is None or not (
             _is_date(cells[after]) or (after == last + 1 and _is_mistyped_date(cells, after))
         ):

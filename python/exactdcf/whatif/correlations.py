@@ -66,16 +66,12 @@ def _read(texts: list[str], distributions: Sequence[Distribution], inputs: Input
     one, other = (drawn[label] for label in labels)
     if one is other:
         raise InputError(f"{labels[0]} is named twice. Name two different inputs.")
-    if _width(one) != _width(other):
+    if one.width != other.width:
         raise InputError(
             f"{labels[0]} and {labels[1]} are not drawn for the same dates. Write 'each period' after both, "
             "or after neither."
         )
     return Correlation(one, other, float(figures[0].number))
-
-
-def _width(distribution: Distribution) -> int:
-    return distribution.varied.length if distribution.each_period else 1
 
 
 class Mixer:
@@ -100,9 +96,9 @@ class Mixer:
 
     def draw(self, count: int) -> list[Row]:
         all_of, streams = self._distributions, self._streams
-        scores = [streams[i].standard_normal((count, _width(all_of[i]))) for i in self._tied]
+        scores = [streams[i].standard_normal((count, all_of[i].width)) for i in self._tied]
         drawn = {}
         for i, weights in zip(self._tied, self._root, strict=True):
-            alike = (w * z for w, z in zip(weights, scores, strict=True) if z.shape[1] == _width(all_of[i]))
+            alike = (w * z for w, z in zip(weights, scores, strict=True) if z.shape[1] == all_of[i].width)
             drawn[i] = all_of[i].at_scores(np.asarray(sum(alike)))
         return [drawn[i] if i in drawn else each.draw(streams[i], count) for i, each in enumerate(all_of)]

@@ -42,13 +42,18 @@ class Distribution:
     parameters: tuple[float, ...]
     each_period: bool
 
+    @property
+    def width(self) -> int:
+        """The numbers in one draw: one for all periods, or one for each."""
+        return self.varied.length if self.each_period else 1
+
     def stream(self, seed: int) -> np.random.Generator:
         """Each input has its own, so that its draws do not depend on which others are drawn."""
         return np.random.default_rng([seed, zlib.crc32(f"{self.varied.key} {self.varied.index}".encode())])
 
     def draw(self, stream: np.random.Generator, count: int) -> Row:
-        """A row for each draw: one number for all periods, or one for each."""
-        size = (count, self.varied.length if self.each_period else 1)
+        """A row for each draw."""
+        size = (count, self.width)
         first, *middle, last = self.parameters
         if self.kind == "triangular":
             return stream.triangular(first, middle[0], last, size)

@@ -27,14 +27,17 @@ _BESIDE = 30  # columns after the last date in which a memo's numbers are known 
 _EXEMPT = ("memo", "simul")  # how the label of a row starts that the valuation need not read
 
 
+def under_headings(groups: Mapping[str, Iterable[CheckRow]], prefix: str) -> list[Item]:
+    """Each check is named by its place in the list."""
+    items: list[Item] = []
+    for heading, checks in groups.items():
+        items += [Heading(heading), *checks]
+    return [c._replace(key=f"{prefix}{i}") if isinstance(c, CheckRow) else c for i, c in enumerate(items)]
+
+
 def guards_sheet(groups: Mapping[str, Iterable[CheckRow]]) -> SheetDescription:
     """`guards_hold` and `guard_failed` stand at the top, so their cells are known before the guards are."""
-    items: list[Item] = []
-    for heading, guards in groups.items():
-        items += [
-            Heading(heading),
-            *(g._replace(key=f"guard_{len(items) + i}") for i, g in enumerate(guards)),
-        ]
+    items = under_headings(groups, "guard_")
     keys = [item.key for item in items if isinstance(item, CheckRow)] or ["guards_hold"]
     every, reasons = (f"{{{keys[0]}:{keys[-1]}.{part}}}" for part in ("const", "how"))
     holds = f"IFERROR(AND({every},SUMPRODUCT(--_xlfn.ISFORMULA({every}))={len(keys)}),FALSE)"

@@ -7,6 +7,7 @@ sheets would value something other than what Inputs shows. A reference to a whol
 from collections.abc import Iterator
 from datetime import date
 
+from exactdcf.table.header import WIDEST_GAP
 from exactdcf.workbook.kit import styles
 from exactdcf.workbook.kit.description import (
     FormulaRow,
@@ -21,7 +22,6 @@ from exactdcf.workbook.kit.references import COPY
 
 READ = "Read"
 POSITION = "column_"  # the rows so named hold numbers of columns, which any inserted column changes
-_WIDEST_GAP = 3  # empty columns between two dates, as in a model table
 
 
 def typed_rows(inputs: SheetDescription) -> list[InputRow]:
@@ -63,9 +63,9 @@ def _positions(timeline: SheetTimeline, every: range) -> Iterator[FormulaRow]:
     yield _count("counted", "Count of the columns", counted, range(len(every) + timeline.tail))
     start = "IF({counted}=0,{column_units},{column_next.prev})"
     yield _count("column_before", "Column of the head before", start, every)
-    steps = range(1, _WIDEST_GAP + 1)
+    steps = range(1, WIDEST_GAP + 1)
     tests = "".join(f'IF(INDEX({{dates.row}},{{column_before}}+{step})<>"",{step},' for step in steps)
-    formula = f"{{column_before}}+{tests}{_WIDEST_GAP + 1}{')' * _WIDEST_GAP}"
+    formula = f"{{column_before}}+{tests}{WIDEST_GAP + 1}{')' * WIDEST_GAP}"
     yield _count("column_next", "Column of the next head", formula, every)
 
     head = "INDEX({dates.row},{column_next})"

@@ -10,14 +10,12 @@ from exactdcf.workbook.kit.copies import reworded
 from exactdcf.workbook.kit.description import (
     CheckRow,
     FormulaRow,
-    Heading,
-    Item,
     Printed,
     SheetDescription,
     SheetTimeline,
     Template,
 )
-from exactdcf.workbook.kit.guards import guards_sheet
+from exactdcf.workbook.kit.guards import guards_sheet, under_headings
 from exactdcf.workbook.kit.marks import Mark
 from exactdcf.workbook.kit.reading import reading_sheet
 from exactdcf.workbook.kit.styles import BODY, GENERAL, REMARK
@@ -104,10 +102,7 @@ def _checks_sheet(
         "The model has a solution": solvable,
         "The results agree": [*agreeing, *own],
     }
-    items: list[Item] = []
-    for heading, checks in groups.items():
-        items.append(Heading(heading))
-        items += [check._replace(key=f"check_{len(items) + i}") for i, check in enumerate(checks)]
+    items = under_headings(groups, "check_")
     every = f"check_1:check_{len(items) - 1}"
     all_pass = constant("all_pass", "All checks pass", f"AND({{guards_hold}},{{{every}.const}})", GENERAL)
     failed = f"INDEX({{{every}.how}},MATCH(FALSE,{{{every}.const}},0))"

@@ -28,16 +28,8 @@ _FUNCTIONS = {"firm_value": "VALUE_APV", "ke": "KE_GENERAL", "wacc_fcf": "WACC_F
 # The inputs that those functions take, that the sheet turns into their arguments, or that they do not need.
 _WITHIN_ARGUMENTS = {
     *("fcf", "initial_fcf", "cfe", "debt", "leverage", "kd", "tax", "theory", "terminal_value", "growth"),
-    *(
-        *members(Group.KU),
-        "risk_free",
-        "market_premium",
-        "inflation",
-        "exchange_rate",
-        "timing",
-        "terminal_fcf",
-        "wacc",
-    ),
+    *("risk_free", "market_premium", "inflation", "exchange_rate", "timing", "terminal_fcf", "wacc"),
+    *members(Group.KU),
     *(key for key, field in FIELDS.items() if field.section is Section.PER_SHARE),
 }
 
