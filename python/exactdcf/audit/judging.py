@@ -7,7 +7,7 @@ from itertools import combinations, groupby
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.bridge import bridge_of
-from exactdcf.audit.find.expressions import Expr, links, same
+from exactdcf.audit.find.expressions import Expr, Power, Sum, factors, links, same
 from exactdcf.audit.find.factors import Factor
 from exactdcf.audit.find.lines import moved
 from exactdcf.audit.find.meanings import Meaning
@@ -19,8 +19,10 @@ from exactdcf.audit.find.terminal import TERMINAL, AmountKind, DiscountedAmount,
 from exactdcf.audit.findings import ERROR, NOTE, WARNING, Finding
 from exactdcf.audit.fixes import Fixes, one_plus, rediscount, swapped, typed
 from exactdcf.figures import amount, percent
+from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Binary, Node, Ref, walk
 
+_MOST_STAGES = 8
 SLACK = 0.05  # of a period: dates a few days apart are the same date
 Verdict = tuple[str, str] | None  # a severity, and the rest of a sentence
 Slips = Iterable[tuple[float, str]]  # first flows that a mistake would give, each with its description
@@ -52,6 +54,8 @@ def retimed(
     level = [item.amount for item in reading.terminals if item.perpetuity and not item.perpetuity.g]
     if any(same(one, -other) for one, other in combinations(level, 2)):
         return  # an annuity: a perpetuity, less the same one from a later date
+    if any(is_annuity(reading, item) for item in reading.terminals[:_MOST_STAGES]):
+        return
     last, extra = reading.periods[-1], second_copy(reading)
     least = max(0.1 * sum(abs(item.amount) for item in reading.terminals), 0.01 * abs(last.amount))
     material = (item for item in reading.terminals if abs(item.amount) > least and item is not extra)
@@ -68,6 +72,19 @@ def retimed(
             message, cells = f"The terminal value in {item.place} {problem}", (item.place, reading.place)
             place = next(iter(fixes), item.place)
             yield Finding(severity, place, message, cells, fixes, impact, severity != NOTE)
+
+
+def is_annuity(reading: FoundValuation, item: DiscountedAmount) -> bool:
+    """Whether a perpetuity is cut short: times 1 − ((1 + g)/(1 + r))^n, multiplied out or not."""
+    if (p := item.perpetuity) is None:
+        return False
+    for part in p.numerator:
+        match reading.algebra.source(part):
+            case Sum(parts=((1, Expr(value=1)), (-1, rest))):
+                if any(isinstance(each, Power) for _, each in factors(reading.algebra.source(rest))):
+                    return True
+    twins = (each for each in reading.terminals[:_MOST_STAGES] if each.amount * item.amount < 0)
+    return any(each.perpetuity and each.perpetuity.spread is p.spread for each in twins)
 
 
 def periods_late(reading: FoundValuation, item: DiscountedAmount) -> float:
@@ -96,6 +113,9 @@ def is_another_kind(reading: FoundValuation, rate: Expr | None) -> bool:
     own, kinds = built_rates(reading)[0], roles(reading.algebra, rate)[-1:]
     at_wacc = own.is_wacc or role(reading.algebra, own.rate.expr) is Role.WACC
     parts = (Role.KD, Role.RISK_FREE, Role.PREMIUM, Role.MARKET, Role.TAX, Role.KE)
+    if own.is_wacc and own.formula and not own.beside:  # a label may be that of a block beside the cell
+        fed = graph_of(reading.book).downstream(reading.algebra.cells(rate)[-1:])
+        at_wacc = own.formula.at in fed
     return at_wacc and any(kind in parts for kind in kinds)
 
 
@@ -137,6 +157,8 @@ def first_flow_slips(
         if not (p := item.perpetuity) or not p.growth or not p.g or not cell:
             continue
         if any(same(p.first, flow * (1 + p.g)) for flow in (last, reading.flows[-1].size)):
+            continue
+        if is_annuity(reading, item):
             continue
         if item.time - reading.periods[-1].time > 0.6 * reading.length:
             continue  # a matter of its date

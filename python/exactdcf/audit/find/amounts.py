@@ -13,6 +13,7 @@ from exactdcf.audit.find.lines import moved, shape, step_of
 from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.terminal import AmountKind, DiscountedAmount, Splitter, whole
 from exactdcf.audit.find.undiscounted import VALUE, as_valuation
+from exactdcf.audit.find.years import year_of
 from exactdcf.grid import Place
 
 _LOOKED_INTO = 12  # the largest amounts, among which a terminal value must be
@@ -33,8 +34,10 @@ def read(discounting: Discounting, place: Place) -> FoundValuation | None:
     items = _with_cells(items)
     flows = [i for i in items if i.kind is AmountKind.FLOW and i.factor.powers]
     dated = {flow.time for flow in flows if flow.amount}
-    flows = sorted((f for f in flows if f.amount or f.time not in dated), key=lambda flow: flow.time)
     terminals = [item for item in items if item.kind is not AmountKind.FLOW]
+    ends = {item.term for item in terminals}  # a 0 that is added to one of these is no year of the forecast
+    flows = [f for f in flows if f.amount or (f.time not in dated and (f.cell or f.term not in ends))]
+    flows.sort(key=lambda flow: flow.time)
     others = [i for i in items if i.kind is AmountKind.FLOW and not i.factor.powers and i.amount]
     if kind := _unnamed_terminal(discounting.algebra, flows, terminals):
         last = max((flow for flow in flows if flow.time == flows[-1].time), key=lambda flow: flow.amount)
@@ -111,6 +114,9 @@ def _unnamed_terminal(
     multiple = isinstance(formula, Product) and any(_like_a_multiple(*part) for part in factors(formula))
     if last.time == rest[-1].time and len({flow.time for flow in rest}) == len(rest):
         return AmountKind.MULTIPLE if multiple else AmountKind.GIVEN
+    years = [each.cell and year_of(algebra.book, each.cell) for each in (rest[-1], last)]
+    if not terminals and formula is None and last.cell and years[0] and not years[1]:
+        return AmountKind.GIVEN  # pasted beside the last year, under no year of its own
     if terminals or not multiple or not last.cell or not rest[-1].cell:
         return None
     return (

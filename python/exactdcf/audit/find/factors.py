@@ -19,7 +19,8 @@ _OTHER_RATE = labels.words(
     labels.GROWTH.pattern + r"|inflat|\bcpi\b|\bvat\b|\bgst\b|tax|margin|mark.?up|escalat"
 )
 PRESENT = labels.words(r"\bn?pv\b|present|discounted|\bdcf\b|today|presente|actu[ae]l|barwert|现值")
-_FACTOR = labels.words(r"(discount\w*|pv|present value|descuento).*factor|factor.*descuento|\bpvif\b|^df$")
+_PRESENT_FLOW = labels.words(r"^(pv|present value|discounted)(?!.*(termin|tv|residual|continu))")
+FACTOR = labels.words(r"(discount\w*|pv|present value|descuento).*factor|factor.*descuento|\bpvif\b|^df$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,9 +156,22 @@ class Factors:
         alone = rest[0][1] if len(rest) == 1 else None
         cells = self.algebra.cells(alone)
         names = [labels.label(self.algebra.book, cell) for cell in cells]
-        if any(map(_OTHER_RATE.search, names[:1])) and not any(map(labels.DISCOUNT_RATE.search, names)):
+        other = any(map(_OTHER_RATE.search, names[:1])) and not any(map(labels.DISCOUNT_RATE.search, names))
+        if other and not self._is_meant_to_discount(expr):
             return None
         return Factor.at(Rate(expr.value - 1, cells[-1] if cells else expr.at, expr, alone), -1)
+
+    def _is_meant_to_discount(self, base: Sum) -> bool:
+        """Whether 1 + rate is that of an NPV, or all that a present value or a factor is divided by."""
+        if base.node is None:
+            return "NPV(" in self.algebra.book.formulas.get(base.at, "").upper()
+        match self.algebra.formula(base.at):
+            case Product(parts=((1, CellValue() | Expr(value=1)), (-1, Power() as below))) if (
+                below.base is base
+            ):
+                label = labels.label(self.algebra.book, base.at)
+                return bool(FACTOR.search(label) or _PRESENT_FLOW.search(label))
+        return False
 
     def _typed_base(self, base: Expr) -> Factor | None:
         """The 1.08 of `1.08^t`."""
@@ -169,7 +183,7 @@ class Factors:
 
 def typed_factors(book: Book) -> dict[Place, Factor]:
     """Factors typed from a table. Only their label tells them from other numbers."""
-    lines = (_typed_line(book, title, step) for title in titles(book, _FACTOR) for step in (ACROSS, DOWN))
+    lines = (_typed_line(book, title, step) for title in titles(book, FACTOR) for step in (ACROSS, DOWN))
     return {place: factor for line in lines for place, factor in line.items()}
 
 

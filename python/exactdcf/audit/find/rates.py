@@ -85,6 +85,8 @@ def _read(algebra: WorkbookAlgebra, rate: Rate, expr: Expr) -> BuiltRate | None:
     else:
         ke = parts.get(Role.KE, expr)
     capm = capm_of(algebra, ke)
+    if not wacc and any(role(algebra, link) is Role.WACC for link in links(formula)):
+        parts = {}  # a scenario's step away from a WACC is no malformed one
     if wacc or parts or (capm and role(algebra, capm.beta) is Role.BETA):
         return BuiltRate(rate, formula, wacc, parts, ke, capm)
     called = Role.KE in roles(algebra, expr) and isinstance(formula, Sum | Product)

@@ -36,7 +36,8 @@ class Role(Enum):
     BETA = r"beta|β|bêta", -1, 9
     OTHER_PREMIUM = r"(size|country|specific|small|liquidity|default|credit).*(premium|spread)|\bcrp\b", -1, 1
     PREMIUM = (
-        r"premi|\b(e|m|em)rp\b|rm\)? ?[-\u2013] ?rf|excess|(less|minus|over|-) risk.?free|\bprim[ae]",
+        r"premi|\b(e|m|em)rp\b|rm\)? ?[-\u2013] ?rf|rf ?- ?rm|excess"
+        r"|(less|minus|over|-) risk.?free|\bprim[ae]",
         -1,
         1,
     )
@@ -52,7 +53,8 @@ class Role(Enum):
         0.5,
     )
     TAX = r"\btax|^tc?$|impuesto|steuer|impôt", -0.6, 0.6
-    GEARING = rf"\b(d|debt){_OVER}(e|equ\w+|market cap\w*)\b(?! ?\+)", 0, 20
+    GROWTH = r"(termin|perpet|long.?(term|run)|stable)\w* (\w+ )?growth|^(tgr|pgr|ltgr?)$", -0.1, 0.2
+    GEARING = rf"\b(d|debt){_OVER}(e|equ\w+|market cap\w*)\b(?! ?\+)|\bde ratio", 0, 20
     DEBT_SHARE = (
         rf"\b(d|debt){_OVER}\(?(v\b|total|cap|value|[de]\w* ?\+)|{_SHARE}.*debt|debt.*{_SHARE}|^wd$",
         0,
@@ -79,7 +81,7 @@ class Role(Enum):
 Ingredients = dict[Role, Expr]
 AFTER_TAX = labels.words(r"(after|post|net of).?tax|tax.?(adjusted|effected)|después de impuestos")
 BEFORE_TAX = labels.words(r"(pre|before).?tax|antes de impuestos")
-UNLEVERED = labels.words(r"un-?(lever|gear)|de-?lever|asset beta|desapalanc")
+UNLEVERED = labels.words(r"^(?!.*\bre-?(lever|gear)ed).*(un-?(lever|gear)|de-?lever|asset beta|desapalanc)")
 
 
 def roles(algebra: WorkbookAlgebra, expr: Expr | None) -> list[Role]:

@@ -29,6 +29,7 @@ MOST_VALUATIONS = 100
 _MOST_STEPS = 400_000  # of all the cells that are tried
 _MAIN = labels.words(r"enterprise|firm|\bt?ev\b|operating assets|\bnpv\b|net present|empresa|企业价值")
 _SIDE_CALCULATION = labels.words(r"lease|debt|bond|commitment|loan|option|\bnol|coupon")
+_ASIDE = labels.words(r"\bblank\b|sensitiv|\bold\b|backup")  # of a sheet
 POINT = "Point at the result with --value, and at its parts with --flows and --rate."
 
 
@@ -58,7 +59,8 @@ def find_valuations(discounting: Discounting) -> tuple[list[FoundValuation], boo
 
     def rank(reading: FoundValuation) -> tuple[bool, ...]:
         hidden, part = reading.book.sheets[reading.place.sheet or ""].hidden, reading.place in parts
-        doubtful = hidden, reading.stated == 0, not reading.terminals, part, not reading.proved
+        aside = bool(_ASIDE.search(reading.place.sheet or ""))
+        doubtful = hidden, aside, reading.stated == 0, not reading.terminals, part, not reading.proved
         dead_end = len(found) <= MOST_VALUATIONS and not (
             bridge_of(reading).price or bridge_of(reading).called_equity
         )
@@ -223,12 +225,13 @@ def _without_tables(found: list[FoundValuation]) -> list[FoundValuation]:
             if moved(place, step) in places and moved(place, step, -1) in places
             for offset in (-1, 0, 1)
         }
-    tables = [reading for reading in found if reading.place in dropped]
-    tables = [reading for reading in tables if any(item.perpetuity for item in reading.terminals)] or tables
+    tables = {reading for reading in found if reading.place in dropped}
+    tables = {reading for reading in tables if any(item.perpetuity for item in reading.terminals)} or tables
     kept = [reading for reading in found if reading.place not in dropped]
     if not dropped or any(reading.terminals for reading in kept):
         return kept
-    return [tables[len(tables) // 2], *kept]
+    own = ([reading for reading in group if reading in tables] for group in groups.values())
+    return [*(table[len(table) // 2] for table in own if table), *kept]
 
 
 def _is_a_check(reading: FoundValuation) -> bool:

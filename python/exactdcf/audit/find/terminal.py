@@ -18,10 +18,11 @@ from exactdcf.audit.find.expressions import (
     product,
     same,
     summands,
+    total,
 )
 from exactdcf.audit.find.factors import Factor
 from exactdcf.audit.find.lines import moved, shape, step_of
-from exactdcf.formulas.nodes import Call
+from exactdcf.formulas.nodes import Call, Unary
 from exactdcf.grid import Place
 
 _MOST_STEPS = 400
@@ -235,6 +236,10 @@ class Splitter:
         growing = is_growth(other)
         if sign == -1:
             return (one, other) if known or growing or 0 <= other.value < 0.06 < one.value < 0.3 else None
+        if known and any(side == 1 and same(part.value, 1 - other.value) for side, part in beside):
+            return one, total(
+                [(-1, other)], other.at, other.node and Unary("-", other.node)
+            )  # a rate of decline
         return (one, other) if known and growing else None
 
 

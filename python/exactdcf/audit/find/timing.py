@@ -1,13 +1,20 @@
 """The cells that date a valuation's flows, and the part of a year that its first period is."""
 
+from collections.abc import Iterator
+from itertools import takewhile
+
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.capital import multiplied
 from exactdcf.audit.find.expressions import Expr, Power, factors, links
+from exactdcf.audit.find.factors import FACTOR, PRESENT, figures_of, titles
+from exactdcf.audit.find.lines import ACROSS, DOWN, moved
 from exactdcf.audit.find.terminal import DiscountedAmount
+from exactdcf.formulas.book import Book
 from exactdcf.grid import Place
 
 _STUB = labels.words(r"stub|fraction|year.?frac|portion of|pro.?rat|(part|rest|share|%) of (the )?year")
+_MOST_TITLES, _LONGEST_LINE = 30, 100
 _WHOLE = 0.95  # of a year
 _DEEPEST_CUT, _MOST_ROWS = 3, 20
 
@@ -68,3 +75,13 @@ def _is_years(algebra: WorkbookAlgebra, part: Expr) -> bool:
     cells = algebra.cells(part)
     counted = any(algebra.book.formulas.get(cell, "").upper().startswith("=YEARFRAC(") for cell in cells)
     return counted or (part.value < 10 and labels.named(algebra.book, cells, _STUB))
+
+
+def discounting_lines(book: Book) -> Iterator[list[Place]]:
+    """The formulas after each label of present values or factors, whether or not they discount."""
+    for title in (each for pattern in (FACTOR, PRESENT) for each in titles(book, pattern)[:_MOST_TITLES]):
+        for first in figures_of(book, title):
+            step = ACROSS if first.row == title.row else DOWN
+            cells = (moved(first, step, distance) for distance in range(_LONGEST_LINE))
+            line = takewhile(lambda cell: book.number(cell) is not None, cells)
+            yield [cell for cell in line if cell in book.formulas]

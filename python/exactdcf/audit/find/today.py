@@ -1,6 +1,7 @@
 """What a workbook shows of where today is: the date of its balances, and the years that are only reported."""
 
 import re
+from datetime import date
 from itertools import takewhile
 
 from exactdcf.audit.find.bridge import bridge_of
@@ -45,9 +46,11 @@ def balance_date(reading: FoundValuation) -> tuple[float, Place] | None:
     book = reading.book
     used = [item.cells[-1] for item in bridge_of(reading).of(Meaning.CASH, Meaning.DEBT) if item.cells]
     for cell in (*used, *(cell for _, cell in titled(book, Meaning.CASH))):
-        note = moved(cell, ACROSS)
-        if end := quarter_end(book, note):
-            return end, note
+        for note in (moved(cell, ACROSS), moved(cell, ACROSS, 2)):
+            if end := quarter_end(book, note):
+                return end, note
+            if book.value(note) is not None and not isinstance(book.shown(note), date):
+                break
     return None
 
 

@@ -1,4 +1,7 @@
-"""The flows stand under quarters or months, and each is discounted by a whole year's rate."""
+"""The flows stand under quarters or months, and each is discounted by a whole year's rate.
+
+Or only the first is a quarter's, and takes a whole year.
+"""
 
 import re
 from datetime import date
@@ -6,9 +9,10 @@ from itertools import pairwise
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.expressions import same
-from exactdcf.audit.find.lines import moved, span
+from exactdcf.audit.find.lines import ACROSS, moved, span
 from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.audit.find.timing import timing_cells
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import percent
 from exactdcf.formulas.book import Book
@@ -27,10 +31,13 @@ _DAYS = {4: range(84, 99), 12: range(28, 32)}
 
 @AuditRule(Stage.DISCOUNTING, 93, WARNING, WRONG, RIGHT, "discount-timing")
 def check(reading: FoundValuation) -> Findings:
-    book, rate, step = reading.book, reading.periods[-1].rate, reading.step
+    book, rate = reading.book, reading.periods[-1].rate
+    in_a_row = len({cell[:2] for cell in reading.cells}) == 1  # the years' totals may stand between them
+    step = reading.step or (ACROSS if in_a_row else None)
     if len(reading.cells) < 4 or not step or not same(reading.length, 1) or not rate.value > _LEAST_RATE:
         return
     cells = reading.algebra.cells(rate.expr)
+    yield from _a_quarter_first(reading)
     formulas = (book.formulas.get(cell, "") for cell in cells or [rate.place])
     if labels.named(book, cells, _PER_PERIOD) or any(map(_CONVERTED.search, formulas)):
         return
@@ -49,6 +56,26 @@ def check(reading: FoundValuation) -> Findings:
         timing = (cell for flow in reading.flows[1:] for cell in timing_cells(reading.algebra, flow))
         others = (*timing, *cells, reading.place)
         yield Finding(WARNING, others[0], message, others, impact=impact, certain=False)
+
+
+def _a_quarter_first(reading: FoundValuation) -> Findings:
+    book, (first, second) = reading.book, reading.cells[:2]
+    year = year_of(book, second)
+    if not year or not year.is_calendar or not reading.step or reading.periods[0].time != 1:
+        return
+    heading = book.value(moved(year.cell, reading.step, -1))
+    if (
+        isinstance(heading, str)
+        and _QUARTER.search(heading)
+        and reading.flows[0].amount < reading.flows[1].amount / 2
+    ):
+        message = (
+            f"The first flow, in {first}, is one quarter's, and takes a whole year. "
+            "So every flow is discounted nine months too long."
+        )
+        later = sum(item.present for item in reading.items if item.time > 0)
+        impact = later * ((1 + reading.periods[0].rate.value) ** 0.75 - 1)
+        yield Finding(WARNING, first, message, (reading.place,), impact=impact, certain=False)
 
 
 def _in_a_year(book: Book, headings: list[Place]) -> int | None:

@@ -2,11 +2,12 @@
 
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import same, summands, total
+from exactdcf.audit.find.inputs import unused
 from exactdcf.audit.find.rates import BuiltRate, labelled
 from exactdcf.audit.find.roles import Ingredients, Role, ingredients, role
 from exactdcf.audit.fixes import replaced, typed
 from exactdcf.audit.judging import over_rates
-from exactdcf.audit.rule import ERROR, AuditRule, Finding, Findings, FoundValuation, Stage
+from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import percent
 from exactdcf.formulas.nodes import Binary, Node
 
@@ -29,11 +30,18 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     extra = [part for sign, part in terms if sign == 1 and role(algebra, part) is Role.OTHER_PREMIUM]
     core = total((term for term in terms if term[1] not in extra), formula.at) if extra else formula
     parts = ingredients(algebra, core, _INPUTS)
+    sure = Role.BETA in parts  # a rate may be built up without one
+    if Role.RISK_FREE in parts and Role.BETA not in parts and (left := unused(algebra, Role.BETA)):
+        parts[Role.BETA] = algebra.cell(left)
     if Role.BETA not in parts or (Role.PREMIUM in parts) == (Role.MARKET in parts) or Role.TAX in parts:
         return None
     beta, market = parts[Role.BETA], parts.get(Role.MARKET)
-    unused = [algebra.cell(cell) for cell in labelled(algebra, Role.RISK_FREE) if cell.sheet == beta.at.sheet]
-    free = parts.get(Role.RISK_FREE) or (unused[0] if len({cell.value for cell in unused}) == 1 else None)
+    free_rates = [
+        algebra.cell(cell) for cell in labelled(algebra, Role.RISK_FREE) if cell.sheet == beta.at.sheet
+    ]
+    free = parts.get(Role.RISK_FREE) or (
+        free_rates[0] if len({cell.value for cell in free_rates}) == 1 else None
+    )
     if free is None or (market and same(core.value, free.value + beta.value * market.value)):
         return None
     premium = Binary("-", typed(market), typed(free)) if market else typed(parts[Role.PREMIUM])
@@ -50,7 +58,8 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         f"rate plus beta times the premium over that rate{', and the further premiums' * bool(extra)}: "
         f"{percent(ke)}."
     )
-    return Finding(ERROR, formula.at, message, fixes=replaced(algebra, [(formula, right)]))
+    fixes = replaced(algebra, [(formula, right)])
+    return Finding(ERROR if sure else WARNING, formula.at, message, fixes=fixes, certain=sure)
 
 
 def _wrong_premium(algebra: WorkbookAlgebra, inputs: Ingredients) -> Finding | None:

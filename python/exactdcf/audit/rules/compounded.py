@@ -4,12 +4,12 @@ import re
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
-from exactdcf.audit.find.expressions import CellValue, Power, factors
-from exactdcf.audit.find.factors import PRESENT
+from exactdcf.audit.find.expressions import CellValue, factors
+from exactdcf.audit.find.factors import PRESENT, Factors
 from exactdcf.audit.find.feeding import by_line
 from exactdcf.audit.find.lines import span
 from exactdcf.audit.find.summands import label_of
-from exactdcf.audit.find.terminal import growth_in
+from exactdcf.audit.find.timing import discounting_lines
 from exactdcf.audit.rule import ERROR, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.nodes import Binary, Node
 from exactdcf.grid import Place
@@ -27,7 +27,9 @@ def check(audited: AuditedBook) -> Findings:
     book = audited.book
     algebra = audited.readings[0].algebra if audited.readings else WorkbookAlgebra(book)
     suspects = [cell for cell, text in book.formulas.items() if _TIMES_A_POWER.search(text)][:_MOST_TRIED]
-    found = {cell: each for cell in suspects if (each := _divided(algebra, cell))}
+    suspects += [cell for line in discounting_lines(book) for cell in line]
+    known = Factors(algebra, {})
+    found = {cell: each for cell in suspects if (each := _divided(known, cell))}
     for line in by_line(book, found):
         periods = [found[cell][0] for cell in line]
         if len(set(periods)) > 2 and periods == sorted(periods):
@@ -35,18 +37,16 @@ def check(audited: AuditedBook) -> Findings:
             yield Finding(ERROR, line[0], message, fixes={cell: found[cell][1] for cell in line})
 
 
-def _divided(algebra: WorkbookAlgebra, cell: Place) -> tuple[float, Node] | None:
+def _divided(known: Factors, cell: Place) -> tuple[float, Node] | None:
     """The periods for which a present value is compounded, and its formula as it should be."""
+    algebra = known.algebra
     book, formula, name = algebra.book, algebra.formula(cell), label_of(algebra.book, cell)
     if formula is None or not PRESENT.search(name) or _FUTURE.search(name):
         return None
     match list(factors(formula)), formula.node:
-        case [(1, CellValue() as flow), (1, Power() as power)], Binary("*", left, right) if (
-            power.exponent.value > 0
-        ):
-            at_a_discount_rate = labels.named(
-                book, algebra.cells(growth_in(power.base)), labels.DISCOUNT_RATE
-            )
-            if at_a_discount_rate and not PRESENT.search(label_of(book, flow.target)):
-                return power.exponent.value, Binary("/", left, right)
+        case [(1, CellValue() as flow), (1, grown)], Binary("*", left, right):
+            factor = known.of(grown)
+            if factor and factor.periods < 0 and not PRESENT.search(label_of(book, flow.target)):
+                named = labels.named(book, algebra.cells(factor.last_rate.expr), labels.DISCOUNT_RATE)
+                return (-factor.periods, Binary("/", left, right)) if named else None
     return None

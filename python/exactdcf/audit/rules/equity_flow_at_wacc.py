@@ -1,7 +1,9 @@
 """Cash flows to equity are discounted at the WACC, not at the cost of equity."""
 
+from exactdcf.audit.find import labels
 from exactdcf.audit.find.bridge import OWED, bridge_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
+from exactdcf.audit.find.factors import Rate
 from exactdcf.audit.find.rates import COPIED, built_rates
 from exactdcf.audit.fixes import anchored, rerated, typed
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -15,7 +17,11 @@ RIGHT = {"C11:G11": "=1/(1+$B$17)^C2", "B24": "=G10*(1+B23)/(B17-B23)"}
 def check(reading: FoundValuation) -> Findings:
     flows, built = cash_flow_of(reading), built_rates(reading)[0]
     rate, ke = built.rate, built.ke
-    if flows.kind is not FlowKind.EQUITY or not (built.wacc and ke and rate.value < ke.value - COPIED):
+    if FlowKind.EQUITY not in (flows.kind, flows.named) or flows.kind is FlowKind.FIRM:
+        return
+    if not built.is_wacc and flows.named is FlowKind.EQUITY:
+        yield from _at_a_typed_wacc(reading, rate)
+    if not (built.wacc and ke and rate.value < ke.value - COPIED):
         return
     if built.beside and not built.link:
         return
@@ -29,7 +35,18 @@ def check(reading: FoundValuation) -> Findings:
     )
     fixes = rerated(reading, anchored(typed(ke))) if len(reading.rates) == 1 else {}
     cells = (rate.place, *reading.algebra.cells(rate.expr), *reading.cells[:1])
-    sure = named and bool(fixes)
+    sure = named and bool(fixes) and not owed and flows.kind is FlowKind.EQUITY
     yield Finding(
         ERROR if sure else WARNING, next(iter(fixes), rate.place), message, cells, fixes, certain=sure
     )
+
+
+def _at_a_typed_wacc(reading: FoundValuation, rate: Rate) -> Findings:
+    algebra = reading.algebra
+    cells = algebra.cells(rate.expr)
+    if cells and algebra.tree(cells[-1]) is None and "wacc" in labels.label(reading.book, cells[-1]).lower():
+        message = (
+            f"The flows are the shareholders', and the rate in {cells[-1]} is labelled as the WACC. "
+            "They take the cost of equity."
+        )
+        yield Finding(WARNING, cells[-1], message, (*cells, *reading.cells[:1]), certain=False)

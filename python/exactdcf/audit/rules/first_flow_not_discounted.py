@@ -1,9 +1,10 @@
 """A firm's first year of flows is counted as today's, so every year is discounted one too few."""
 
 from exactdcf.audit.find.expressions import same
-from exactdcf.audit.find.lines import moved
+from exactdcf.audit.find.lines import moved, shape
 from exactdcf.audit.find.reading import range_call
 from exactdcf.audit.find.timing import timing_cells
+from exactdcf.audit.find.today import closing_balance
 from exactdcf.audit.judging import SLACK
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 
@@ -20,12 +21,11 @@ def check(reading: FoundValuation) -> Findings:
         *(item for item in reading.others if before and item.cell == before),
         *reading.flows,
     )
-    if (
-        first.time
-        or not same(second.time, 1)
-        or not rest
-        or not 0 < second.amount / 2 < first.amount < 2 * second.amount
-    ):
+    if first.time or not same(second.time, 1) or not rest or closing_balance(reading):
+        return
+    year = first.cell and shape(reading.book, first.cell)
+    built_alike = year and second.cell and year == shape(reading.book, second.cell) and first.amount > 0
+    if not built_alike and not 0 < second.amount / 2 < first.amount < 2 * second.amount:
         return
     if any(item.time > reading.periods[-1].time + SLACK for item in reading.terminals):
         shifted = 0.0

@@ -1,10 +1,12 @@
 """One flow is added several times, or takes another year's place, through a wrong reference."""
 
 from collections import Counter
+from itertools import permutations
 
-from exactdcf.audit.find.expressions import same
+from exactdcf.audit.find.expressions import CellValue, same
 from exactdcf.audit.find.lines import copies_of, moved, step_of
 from exactdcf.audit.find.years import year_of
+from exactdcf.audit.fixes import without
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.grid import Place
 
@@ -24,6 +26,9 @@ def check(reading: FoundValuation) -> Findings:
         counts = Counter((cell, 0.0, 0.0) for cell in cells if _has_a_gap(reading, cells))
     if len(cells) > _FEWEST and len(set(cells)) == 1 and _is_one_of_a_row(reading, cells[0]):
         counts = Counter((cell, 0.0, 0.0) for cell in cells)
+    if len(cells) > _FEWEST and (finding := _again_with_the_terminal_value(reading)):
+        yield finding
+        return
     for (cell, _, _), times in counts.most_common(1):
         if times > 1 and same(reading.scale, 1):
             message = (
@@ -31,6 +36,21 @@ def check(reading: FoundValuation) -> Findings:
             )
             readers = (each for flow in reading.flows if flow.cell == cell for each in flow.trail.cells())
             yield Finding(WARNING, reading.place, message, (cell, *readers), certain=False)
+
+
+def _again_with_the_terminal_value(reading: FoundValuation) -> Finding | None:
+    ends = {item.term for item in reading.terminals}
+    for flow, other in permutations(reading.flows[-2:]):
+        alike = flow.cell and flow.cell == other.cell and same(flow.amount, other.amount)
+        if alike and flow.term in ends and other.term not in ends and isinstance(flow.trail.expr, CellValue):
+            added = flow.trail.expr
+            message = (
+                f"The last flow in {flow.cell} is among the forecast's, and is added to the terminal value "
+                f"in {added.at} too."
+            )
+            fixes = without(reading.algebra, added, "+")
+            return Finding(WARNING, added.at, message, (flow.place, reading.place), fixes, -flow.present)
+    return None
 
 
 def _has_a_gap(reading: FoundValuation, cells: list[Place]) -> bool:

@@ -1,4 +1,4 @@
-"""Periods are counted from a date two years or more before the first flow."""
+"""Periods are counted from a date two or more of them before the first flow."""
 
 from exactdcf.audit.find.timing import timing_cells
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -13,9 +13,10 @@ def check(reading: FoundValuation) -> Findings:
     first = reading.periods[0]
     early = first.time - reading.length
     allowed = 0.95 if reading.terminals and not reading.others else 1.5  # a project may take a year to build
+    short = reading.terminals and reading.length < 0.6 and reading.one_flow_a_period  # quarters or halves
     if (
         len(reading.periods) > 2
-        and early > allowed * max(reading.length, 1)
+        and early > (max(1.5 * reading.length, 0.3) if short else allowed * max(reading.length, 1))
         and len(first.factor.powers) == 1
     ):
         message = (

@@ -1,6 +1,7 @@
 """The CAPM multiplies beta by the market's return, not by that return less the risk-free rate."""
 
-from exactdcf.audit.find.expressions import summands
+from exactdcf.audit.find import labels
+from exactdcf.audit.find.expressions import links, same, summands
 from exactdcf.audit.find.rates import BuiltRate
 from exactdcf.audit.find.roles import Role, role, roles
 from exactdcf.audit.fixes import replaced, typed
@@ -24,11 +25,15 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     if capm is None or roles(algebra, capm.premium)[-1:] != [Role.MARKET]:
         return None
     market, free = capm.premium, capm.risk_free
+    if any(same(link.value, capm.beta.value) for link in links(free)):
+        return None  # rf·(1 − beta) + beta·Rm
     taken_off = (part for sign, part in summands(algebra.source(market)) if sign == -1)
     ke = algebra.formula(market.at)
     if market.value <= free.value or any(taken_off) or (ke and any(sign == -1 for sign, _ in summands(ke))):
         return None
     cells = algebra.cells(market)
+    if labels.named(reading.book, cells[-1:], Role.PREMIUM.pattern):
+        return None  # such as "Market return (Rm - Rf)"
     message = (
         f"The cost of equity takes beta times the market's return of {percent(market.value)} in {cells[-1]}. "
         f"The premium is that return less the risk-free rate: {percent(market.value - free.value)}."

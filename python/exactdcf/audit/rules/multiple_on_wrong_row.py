@@ -21,6 +21,7 @@ from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import replaced
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import number
+from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Binary, Node, Ref
 from exactdcf.grid import Place
 
@@ -57,6 +58,8 @@ def check(reading: FoundValuation) -> Findings:
             continue
         if meant and any(meaning_of(book, cell) is meant for cell in cells):
             continue  # such as an EBITDA that equals EBIT, for lack of D&A
+        if used is Meaning.EBIT and _is_before_depreciation(reading, cells[-1]):
+            continue
         right, wanted = _figure(reading, cells[-1], meant or Meaning.EBITDA), meant or Meaning.EBITDA
         if right or meant:
             message = (
@@ -68,6 +71,21 @@ def check(reading: FoundValuation) -> Findings:
             fixes = replaced(algebra, [(link, right)]) if right else {}
             sure = bool(meant and fixes)
             yield Finding(ERROR if sure else WARNING, link.at, message, (item.place,), fixes, certain=sure)
+
+
+def _is_before_depreciation(reading: FoundValuation, profit: Place) -> bool:
+    """Whether D&A is yet to be deducted, as it is from the operating profit of many a data service."""
+    algebra = reading.algebra
+    if "ebit" in labels.label(reading.book, profit).lower():
+        return False
+    formulas = filter(None, map(algebra.formula, graph_of(reading.book).dependents(profit)))
+    return any(
+        isinstance(part, CellValue)
+        and sign * part.value < 0
+        and meaning_of(reading.book, part.target) is Meaning.DEPRECIATION
+        for formula in formulas
+        for sign, part in summands(formula)
+    )
 
 
 def _multiple_of(label: str) -> Meaning | None:

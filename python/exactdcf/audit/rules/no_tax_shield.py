@@ -46,7 +46,10 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     readers = (algebra.cell(reader) for cell in cells for reader in graph_of(book).dependents(cell))
     taxed = next((cell for cell in readers if _is_net_of(algebra, cell, kd)), None)
     tax = _tax_rate(algebra, wacc.place, built)
-    if not taxed and (tax is None or (labels.named(book, cells, AFTER_TAX) and not before)):
+    plain = role(algebra, algebra.cell(cells[-1])) is Role.KD and not labels.named(
+        book, cells[-1:], AFTER_TAX
+    )
+    if not taxed and (tax is None or (labels.named(book, cells, AFTER_TAX) and not before and not plain)):
         return None
     right = typed(taxed) if taxed else Binary("*", typed(kd), one_less(Ref.to(tax or kd.at, fixed=FIXED)))
     message = (

@@ -24,7 +24,12 @@ def check(reading: FoundValuation) -> Findings:
             f"The flows only add up reported figures, and end in the year of the balance in {balance}. "
             "What those years earned is in today's cash. A value needs a forecast of the years to come."
         )
-        cells = (*reading.cells, *(flow.place for flow in reading.flows), reading.place, balance)
+        cells = (
+            *reading.cells,
+            *(cell for flow in reading.flows for cell in flow.trail.cells()),
+            reading.place,
+            balance,
+        )
         yield Finding(WARNING, reading.cells[0], message, cells, certain=False)
         return
     year = first_calendar_year(reading) if is_yearly(reading) else None

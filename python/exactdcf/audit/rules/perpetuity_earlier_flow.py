@@ -18,6 +18,7 @@ def _slips(reading: FoundValuation, p: Perpetuity) -> Slips:
     cells = reading.cells[-2::-1]
     cells += [moved(cells[-1], reading.step, -1)] if cells and reading.step else []
     return (
-        (reading.algebra.cell(cell).value * (1 + p.g), f"grows from the earlier flow in {cell}")
+        (reading.algebra.cell(cell).value * grown, f"grows from the earlier flow in {cell}")
+        for grown in (1 + p.g, 1)
         for cell in cells
     )

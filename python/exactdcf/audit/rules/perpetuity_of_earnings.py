@@ -1,4 +1,4 @@
-"""The perpetuity grows from revenue or earnings, while the forecast discounts a cash flow."""
+"""The perpetuity grows from earnings or another row, while the forecast discounts a cash flow."""
 
 from exactdcf.audit.find.capital import multiplied
 from exactdcf.audit.find.meanings import Meaning
@@ -12,6 +12,7 @@ from exactdcf.audit.rule import WARNING, AuditRule, Findings, FoundValuation, St
 WRONG = {"B24": "=G4*(1+B23)/(B22-B23)"}
 RIGHT = {"B24": "=G10*(1+B23)/(B22-B23)"}
 _EARNINGS = {Meaning.REVENUE, Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT, Meaning.NET_INCOME}
+_ROWS = {Meaning.CAPEX, Meaning.DEPRECIATION, Meaning.TAX, Meaning.WORKING_CAPITAL_CHANGE, Meaning.CASH}
 
 
 @AuditRule(Stage.TERMINAL_VALUE, 65, WARNING, WRONG, RIGHT, "terminal-value")
@@ -26,10 +27,9 @@ def _slips(reading: FoundValuation, p: Perpetuity) -> Slips:
         for cell in algebra.cells(part)[-1:]:
             if (
                 (kind := meaning_of(reading.book, cell))
-                and kind in _EARNINGS
+                and kind in _EARNINGS | _ROWS
                 and cell not in algebra.cells(algebra.cell(reading.flows[-1].place))
             ):
-                yield (
-                    part.value * (1 + p.g),
-                    f"grows from {kind.value} in {cell}, before the investment that growth needs",
-                )
+                why = ", before the investment that growth needs" * (kind in _EARNINGS)
+                for grown in (1 + p.g, 1):
+                    yield part.value * grown, f"grows from {kind.value} in {cell}{why}"

@@ -16,6 +16,7 @@ from exactdcf.figures import percent
 WRONG = {"B17": "=B14+B15*(B16-B14)"}
 RIGHT = {"B17": "=B14+B15*B16"}
 _USUAL_PREMIUM = 0.04  # if this much is left, the figure is a return under the wrong label
+_LOWEST_RETURN = 0.065
 _RETURN = labels.words(r"return")
 
 
@@ -32,7 +33,8 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         case Sum(parts=((1, premium), (-1, free))) if same(free.value, capm.risk_free.value):
             cells = algebra.cells(premium)
             twice = any(same(each.value, free.value) for each in links(algebra.source(premium)))
-            low = gap.value < _USUAL_PREMIUM and not labels.named(reading.book, cells, _RETURN)
+            low = gap.value < _USUAL_PREMIUM or premium.value < _LOWEST_RETURN
+            low = low and not labels.named(reading.book, cells, _RETURN)
             if role(algebra, premium) is Role.PREMIUM and (twice or low):
                 message = (
                     f"{cells[0]} is a premium of {percent(premium.value)} over the risk-free rate. "

@@ -1,7 +1,11 @@
-"""A beta is levered by another formula than the unlevered beta times 1 + (1 − T)·D/E."""
+"""A beta is levered by another formula than the unlevered beta times 1 + (1 − T)·D/E.
+
+A warning if it is levered a second time, or if the discount rate is not linked to it.
+"""
 
 import math
 from dataclasses import replace
+from itertools import islice
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
@@ -12,7 +16,7 @@ from exactdcf.audit.find.expressions import (
     Sum,
     same,
 )
-from exactdcf.audit.find.rates import BuiltRate
+from exactdcf.audit.find.rates import BuiltRate, built_rates, labelled
 from exactdcf.audit.find.roles import (
     UNLEVERED,
     Ingredients,
@@ -42,13 +46,26 @@ from exactdcf.formulas.nodes import Binary, Call, Node, Ref
 
 WRONG = {"A13": "Unlevered beta", "B13": 0.95, "B15": "=B13*(1-B19)*B20/B21"}
 RIGHT = {"B15": "=B13*(1+(1-B19)*B20/B21)"}
+_LEVERED = labels.words(r"\b(re-?)?(lever|gear)ed|equity beta|\braw\b|observed|yahoo|regression")
+_LEAST_LEVER = 1.02
 _MOST_PEERS = 40
 _INPUTS = (Role.BETA, Role.TAX, Role.GEARING, Role.DEBT, Role.EQUITY, Role.DEBT_SHARE, Role.EQUITY_SHARE)
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 5, ERROR, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
-    return over_rates(reading, _judge)
+    found = list(over_rates(reading, _judge))
+    yield from found
+    if not found and not built_rates(reading)[0].capm:
+        yield from islice(_behind_a_typed_rate(reading.algebra), 1)
+
+
+def _behind_a_typed_rate(algebra: WorkbookAlgebra) -> Findings:
+    """No formula leads from these betas to the value, so their results may have been typed into it."""
+    for cell in labelled(algebra, Role.BETA):
+        if finding := _levering(algebra, algebra.cell(cell), 2):
+            message = f"{finding.message} The discount rate is not linked to it: check whether it is a copy."
+            yield replace(finding, severity=WARNING, message=message, certain=False)
 
 
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
@@ -75,6 +92,18 @@ def _levering(algebra: WorkbookAlgebra, beta: Expr, depth: int, peer: bool = Fal
     down = not up and any(UNLEVERED.search(name(book, cell)) for cell in cells[-1:])
     allowed = [before.value * lever] * (not down) + [before.value / lever] * (not up)
     if any(same(formula.value, each, 2e-3) for each in allowed) or math.isnan(lever):
+        if (
+            not peer
+            and lever > _LEAST_LEVER
+            and formula.value > before.value
+            and _is_levered(algebra, before)
+        ):
+            message = (
+                f"The beta in {formula.at} levers the {number(before.value)} in {algebra.cells(before)[-1]}, "
+                "which is a share's own and so levered already. Unlever that first."
+            )
+            fixes = replaced(algebra, [(formula, typed(before))])
+            return Finding(WARNING, formula.at, message, tuple(algebra.cells(before)), fixes, certain=False)
         return _levering(algebra, before, depth - 1)
     right = Binary("/" if down else "*", typed(before), one_plus(term))
     message = (
@@ -87,6 +116,15 @@ def _levering(algebra: WorkbookAlgebra, beta: Expr, depth: int, peer: bool = Fal
     doubt = share and levered_beta(algebra, beta) and not isinstance(algebra.source(share), Sum | Product)
     fixes = replaced(algebra, [(formula, right)])
     return Finding(WARNING if doubt else ERROR, formula.at, message, tuple(cells), fixes)
+
+
+def _is_levered(algebra: WorkbookAlgebra, beta: Expr) -> bool:
+    """By its label, or because it is a regression's."""
+    cells, source = algebra.cells(beta), algebra.source(beta)
+    if not cells or labels.named(algebra.book, cells, UNLEVERED):
+        return False
+    estimated = isinstance(source.node, Call) and source.node.name == "SLOPE"
+    return estimated or (algebra.tree(cells[-1]) is None and labels.named(algebra.book, cells[-1:], _LEVERED))
 
 
 def _peers(algebra: WorkbookAlgebra, formula: Expr) -> list[Expr]:

@@ -5,6 +5,7 @@ from itertools import islice
 from exactdcf.audit.find.amounts import split
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.factors import figures_of, titles
+from exactdcf.audit.find.inputs import is_idle
 from exactdcf.audit.find.terminal import TERMINAL, AmountKind
 from exactdcf.audit.fixes import discounted
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -30,7 +31,7 @@ def check(reading: FoundValuation) -> Findings:
         if cell.sheet == reading.place.sheet
     ]
     for cell in (*near, *(far for each in near for far in graph.dependents(each)[:_MOST_TRIED])):
-        if cell in reading.through or graph.dependents(cell):
+        if cell in reading.through or not is_idle(reading.algebra, cell, among=discounting.discounted):
             continue
         match split(discounting, terms) if (terms := discounting.terms(cell)) else []:
             case [item] if item.kind is not AmountKind.FLOW and item.time and abs(item.time - last.time) <= 1:

@@ -5,6 +5,7 @@ A note if it is a copy.
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.expressions import (
+    Expr,
     same,
 )
 from exactdcf.audit.find.rates import COPIED, built_rates, labelled
@@ -13,6 +14,7 @@ from exactdcf.audit.fixes import (
     Fixes,
     at_rate,
 )
+from exactdcf.audit.judging import is_annualised
 from exactdcf.audit.rule import NOTE, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import percent
 from exactdcf.formulas.graph import graph_of
@@ -27,10 +29,12 @@ RIGHT = {"B13": "=B22"}
 def check(reading: FoundValuation) -> Findings:
     algebra, built = reading.algebra, built_rates(reading)[0]
     rate, wacc = built.rate, built.beside
-    wacc = wacc or _on_its_own_sheet(reading)
+    wacc = wacc or _on_its_own_sheet(reading) or _passed_over(reading)
     if wacc is None or rate.base is None or len(reading.rates) > 1:
         return
     cells, value = algebra.cells(rate.expr), algebra.cell(wacc).value
+    if not cells and is_annualised(rate.value, value):
+        return
     fixes: Fixes = {cells[-1]: Ref.to(wacc)} if cells and algebra.tree(cells[-1]) is None else {}
     used = (each for item in reading.items for each in item.factor.rates if each.key == rate.key)
     fixes = fixes or at_rate(algebra, used, Ref.to(wacc, fixed=FIXED))
@@ -62,3 +66,12 @@ def _on_its_own_sheet(reading: FoundValuation) -> Place | None:
     cells = [cell for cell in labelled(algebra, Role.WACC) if Role.WACC.pattern.search(cell.sheet or "")]
     unused = len(cells) == 1 and not graph_of(reading.book).dependents(cells[0])
     return cells[0] if unused and cells[0].sheet != rate.place.sheet else None
+
+
+def _passed_over(reading: FoundValuation) -> Place | None:
+    """The one WACC on the valuation's sheet, if the rate is a number within the formulas."""
+    algebra, rate = reading.algebra, reading.periods[0].rate
+    if type(rate.expr or rate.base) is not Expr:
+        return None
+    cells = [cell for cell in labelled(algebra, Role.WACC) if cell.sheet == reading.place.sheet]
+    return cells[0] if len(cells) == 1 and 0 < algebra.cell(cells[0]).value < 0.5 else None

@@ -23,6 +23,8 @@ def check(reading: FoundValuation) -> Findings:
     times = [flow.time for flow in flows]
     steps = Counter(round(later - earlier, 6) for earlier, later in pairwise(times))
     step = steps.most_common(1)[0][0]
+    if all(same(time, (index + 1) * (index + 2) / 2) for index, time in enumerate(times)):
+        step = 0  # each factor is the one before, divided by a power of 1 + the rate once more
     if len({rate.key for flow in flows for rate in flow.factor.rates}) > 1 or step not in (0, 1):
         return
     if set(steps) == {1} or not all(each.is_integer() for each in steps):

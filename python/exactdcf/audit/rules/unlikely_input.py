@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import Expr, links
+from exactdcf.audit.find.inputs import inputs_of, meant_for_a_blank
 from exactdcf.audit.find.rates import BuiltRate
 from exactdcf.audit.find.roles import Role
 from exactdcf.audit.judging import over_rates
@@ -26,6 +27,8 @@ def check(reading: FoundValuation) -> Findings:
 
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra = reading.algebra
+    if any(meant_for_a_blank(algebra, kind, part) for kind, part in inputs_of(algebra, built)):
+        return None  # `wrong-input` says so
     for name, part, problem in _unlikely(algebra, built):
         cells = algebra.cells(part) or [part.at]
         read = [cell for link in links(algebra.source(part)) for cell in algebra.cells(link)]

@@ -1,15 +1,19 @@
-"""The WACC is made of the right inputs, but is not E/V·Ke + D/V·Kd·(1 − T)."""
+"""The WACC is made of the right inputs, but is not E/V·Ke + D/V·Kd·(1 − T).
 
+A warning if it lacks the weights or the debt.
+"""
+
+import math
 from itertools import permutations
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.capital import tax_in, weighted_costs
-from exactdcf.audit.find.expressions import Product, factors, same
+from exactdcf.audit.find.expressions import Product, factors, links, same
 from exactdcf.audit.find.rates import BuiltRate
-from exactdcf.audit.find.roles import BEFORE_TAX, Role, role
+from exactdcf.audit.find.roles import BEFORE_TAX, Role, role, roles
 from exactdcf.audit.fixes import one_less, replaced, typed
 from exactdcf.audit.judging import over_rates
-from exactdcf.audit.rule import ERROR, AuditRule, Finding, Findings, FoundValuation, Stage
+from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import percent
 from exactdcf.formulas.nodes import Binary, Node, rewrite
 
@@ -24,7 +28,7 @@ def check(reading: FoundValuation) -> Findings:
 
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra, formula, wacc = reading.algebra, built.formula, built.wacc
-    if whole := _taxed_whole(reading, built):
+    if whole := _taxed_whole(reading, built) or _incomplete(reading, built):
         return whole
     parts = {kind: typed(part) for kind, part in built.parts.items()}
     if formula is None or (weights := _weights(parts)) is None or (wacc and not wacc.adds_up):
@@ -72,6 +76,25 @@ def _taxed_whole(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         fixes = replaced(algebra, [(formula, right)]) if mended else {}
         return Finding(ERROR, formula.at, message, fixes=fixes, certain=bool(fixes))
     return None
+
+
+def _incomplete(reading: FoundValuation, built: BuiltRate) -> Finding | None:
+    """A rate that is called a WACC, and adds or averages the two costs, or weights the equity's alone."""
+    algebra, used = reading.algebra, built.rate.expr
+    if built.wacc or used is None or Role.WACC not in roles(algebra, used):
+        return None
+    formula = algebra.source(used)
+    parts = list(links(formula))
+    kinds, values = [role(algebra, part) for part in parts], [part.value for part in parts]
+    if len(parts) != 2 or Role.KE not in kinds:
+        return None
+    if Role.KD in kinds and any(same(formula.value, sum(values) / count) for count in (1, 2)):
+        problem = "takes the costs of equity and debt without their weights"
+    elif Role.EQUITY_SHARE in kinds and max(values) < 0.99 and same(formula.value, math.prod(values)):
+        problem = "is the equity's part alone, and leaves out the debt's"
+    else:
+        return None
+    return Finding(WARNING, formula.at, f"The WACC in {formula.at} {problem}.", certain=False)
 
 
 def _weights(parts: dict[Role, Node]) -> tuple[Node, Node] | None:

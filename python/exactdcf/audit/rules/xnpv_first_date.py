@@ -33,9 +33,8 @@ def check(reading: FoundValuation) -> Findings:
             return
     stated = [cell for title in titles(book, _TODAY) for cell in figures_of(book, title)]
     before = resized(dates, 1, 0).place
-    today = next(
-        (cell for cell in (*stated, before) if 0 <= start - (book.number(cell) or 0) < _LONGEST), None
-    )
+    dated = [(cell, 2 * _LONGEST) for cell in stated] + [(before, _LONGEST)]
+    today = next((cell for cell, most in dated if 0 <= start - (book.number(cell) or 0) < most), None)
     days = start - algebra.cell(today).value if today else 0.0
     message = f"XNPV takes its first date as today, so the flow in {line.place} is not discounted"
     if not today or not days:
@@ -53,5 +52,6 @@ def check(reading: FoundValuation) -> Findings:
     fixes = swapped(algebra, at, call, Binary("/", call, Binary("^", one_plus(call.args[0]), years)))
     last = reading.periods[-1].time + days / 365
     sure = today in stated or any(abs(item.time - last) < SLACK < days / 365 for item in reading.terminals)
+    sure = sure and days < _LONGEST
     message += f", and the {count(days, 'day')} from {today} are lost for every flow."
     yield Finding(ERROR if sure else WARNING, at, message, (line.place,), fixes, certain=sure)

@@ -1,0 +1,66 @@
+"""Beta is estimated from prices, as a correlation, or with the stock and the market changing places."""
+
+from exactdcf.audit.find import labels
+from exactdcf.audit.find.expressions import links
+from exactdcf.audit.find.rates import BuiltRate
+from exactdcf.audit.judging import over_rates
+from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
+from exactdcf.formulas.book import Book
+from exactdcf.formulas.nodes import Binary, Call, Node, Ref
+
+_RETURNS = {
+    "A31": "Market return",
+    "C31:G31": [0.01, 0.02, -0.01, 0.03, 0],
+    "A32": "Stock return",
+    "C32:G32": [0.02, 0.02, -0.02, 0.03, 0.01],
+}
+WRONG = {**_RETURNS, "B15": "=SLOPE(C31:G31,C32:G32)"}
+RIGHT = {"B15": "=SLOPE(C32:G32,C31:G31)"}
+
+_MARKET = labels.words(r"market|index|s&p|\bspy?\b|nifty|sensex|nasdaq|ftse|\bdax|kospi|\brm\b")
+_MOST_CELLS = 12  # between the beta of the CAPM and its estimate
+_SAMPLE = 30
+
+
+@AuditRule(Stage.COST_OF_CAPITAL, 19, WARNING, WRONG, RIGHT)
+def check(reading: FoundValuation) -> Findings:
+    return over_rates(reading, _judge)
+
+
+def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
+    algebra, parts = reading.algebra, [built.capm.beta] if built.capm else []
+    for part in parts:
+        source = algebra.source(part)
+        if problem := _problem(reading.book, source.node, alone=len(parts) == 1):
+            message = f"The beta in {source.at} {problem}"
+            return Finding(WARNING, source.at, message, tuple(algebra.cells(part)), certain=False)
+        parts += list(links(source))[: max(_MOST_CELLS - len(parts), 0)]
+    return None
+
+
+def _problem(book: Book, formula: Node | None, alone: bool) -> str:
+    match formula:
+        case Call("CORREL" | "PEARSON" | "RSQ") if alone:
+            return "is a correlation. Beta is the slope of the stock's returns on the market's."
+        case Call("SLOPE", (Ref() as stock, Ref() as market)):
+            pass
+        case Binary("/", Call(both, (Ref() as one, Ref() as other)), Call(name, (Ref() as market,))) if (
+            both.startswith("COVAR") and name.startswith("VAR") and market in (one, other)
+        ):
+            stock = other if market == one else one
+        case _:
+            return ""
+    if _are_prices(book, stock) and _are_prices(book, market):
+        return "is estimated from prices. It is the slope of the stock's returns on the market's."
+    if _is_the_market(book, stock) and not _is_the_market(book, market):
+        return f"takes {market} for the market, and the market's returns in {stock} for the stock."
+    return ""
+
+
+def _are_prices(book: Book, series: Ref) -> bool:
+    values = [value for cell in book.filled(series)[:_SAMPLE] if (value := book.number(cell)) is not None]
+    return len(values) > 3 and min(values) > 1
+
+
+def _is_the_market(book: Book, series: Ref) -> bool:
+    return bool(_MARKET.search(labels.title(book, series.place, across=series.height == 1)))
