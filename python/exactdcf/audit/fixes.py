@@ -85,7 +85,7 @@ def anchored(node: Node) -> Node:
 
 def without(algebra: WorkbookAlgebra, expr: Expr, op: str) -> Fixes:
     """The formula that holds a factor (`*`) or a summand (`+`), without it."""
-    neutral = Number(1 if op == "*" else 0)
+    neutral = Number(1.0 if op == "*" else 0.0)
     for part in walk(algebra.tree(expr.at) or neutral):
         if isinstance(part, Binary) and part.op == op and (expr.node is part.left or expr.node is part.right):
             return swapped(algebra, expr.at, part, part.right if part.left is expr.node else part.left)

@@ -31,8 +31,9 @@ class Figures(NamedTuple):
 class Pricer:
     """Recalculates one valuation, down to its price."""
 
-    def __init__(self, reading: FoundValuation) -> None:
-        self.reading = reading
+    def __init__(self, reading: FoundValuation, written: Changes | None = None) -> None:
+        """`written` has the workbook's own formulas, where the valuation could only be read with others."""
+        self.reading, self.written = reading, written or {}
         self.cells = (reading.place, *bridge_cells(reading))
         self.last = max(index for index, cell in enumerate(self.cells) if cell)  # the bottom line
 
@@ -45,7 +46,9 @@ class Pricer:
         if value is not None and not math.isfinite(value):
             return Figures()
         typed = {} if value is None else {self.reading.place: value}
-        scenario = Scenario(self.reading.book, {**self.reading.algebra.fixes, **changes, **typed})
+        scenario = Scenario(
+            self.reading.book, {**self.reading.algebra.fixes, **self.written, **changes, **typed}
+        )
 
         def figure(cell: Place | None) -> float:
             with suppress(NotComputable):

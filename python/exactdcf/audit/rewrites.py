@@ -105,7 +105,7 @@ def _formula(cell: Place, edits: list[Edit]) -> Node | None:
 
 
 def _added(terms: Terms) -> Node:
-    (sign, whole), *rest = terms or [(1, Number(0))]
+    (sign, whole), *rest = terms or [(1, Number(0.0))]
     whole = whole if sign > 0 else Unary("-", whole)
     for sign, node in rest:
         bare = node.operand if isinstance(node, Unary) and node.op == "-" else node

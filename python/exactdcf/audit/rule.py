@@ -36,6 +36,7 @@ class AuditRule:
     right: Mapping[str, object]  # cells that then correct it
     group: str = ""  # a finding's `rule`, if that is not the code
     explains_errors: bool = False  # is also tried on a valuation that shows an error value
+    hides_valuation: bool = False  # the search may find none until its fixes are made
     evident: bool = False  # its errors stand however much of the value their fixes remove
     check: Callable[[Any], Findings] = iter
 

@@ -2,7 +2,7 @@
 
 import math
 import pkgutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
@@ -11,6 +11,7 @@ from exactdcf.audit import rules
 from exactdcf.audit.copies import without_copies
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.amounts import read
+from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.describe import describe
 from exactdcf.audit.find.discounting import Discounting
 from exactdcf.audit.find.feeding import feeding_of
@@ -19,10 +20,11 @@ from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.search import AuditedBook, find_valuations
 from exactdcf.audit.find.uncircled import cut_formulas
 from exactdcf.audit.findings import ERROR, NOTE, WARNING, Audit, Finding, SharePrice, Valued
+from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.pricing import Figures, PricedFinding, Pricer, finite, in_order, waterfall
 from exactdcf.audit.revalue import FinancingReview
 from exactdcf.audit.rule import AuditRule, Stage
-from exactdcf.audit.stages import unchecked_stages
+from exactdcf.audit.stages import stages_with_numbers, unchecked_stages
 from exactdcf.figures import percent
 from exactdcf.formulas.book import Book
 from exactdcf.grid import Place
@@ -44,15 +46,13 @@ def audit(book: Book, pointers: Pointers | None = None) -> Audit:
         audited = AuditedBook(book, [pointed_at(book, pointers)])
         discounting = audited.readings[0].discounting
     else:
-        cut = cut_formulas(book)
-        discounting = Discounting(WorkbookAlgebra(book, cut))
-        audited = AuditedBook(book, *find_valuations(discounting), tuple(cut))
+        discounting, audited = _searched(book)
     work = _Fixing(discounting, audited)
     for rule in all_rules():
         if rule.subject is AuditedBook and rule.stage is not Stage.COVERAGE:
             work.take([(None, finding) for finding in rule.findings(audited)])
         elif rule.subject is FoundValuation:
-            work.take([(place, f) for place, now in work.readings.items() for f in rule.findings(now)])
+            work.take([(place, f) for place, now in work.judged_by(rule) for f in rule.findings(now)])
         if rule.explains_errors:
             work.explain(
                 f for each in audited.readings if math.isnan(each.stated) for f in rule.findings(each)
@@ -69,6 +69,22 @@ def audit(book: Book, pointers: Pointers | None = None) -> Audit:
     return Audit(book.source, tuple(each.finding for each in ordered), tuple(valuations))
 
 
+def _searched(book: Book) -> tuple[Discounting, AuditedBook]:
+    """The valuations as they are written or, failing that, with the slips fixed that can hide them."""
+
+    def search(fixes: Fixes) -> tuple[Discounting, AuditedBook]:
+        discounting = Discounting(WorkbookAlgebra(book, cut | fixes))
+        return discounting, AuditedBook(book, *find_valuations(discounting), tuple(cut), tuple(fixes))
+
+    cut = cut_formulas(book)
+    found = search({})
+    if found[1].readings:
+        return found
+    hiding = (finding for rule in all_rules() if rule.hides_valuation for finding in rule.findings(found[1]))
+    fixes = {cell: fix for finding in hiding for cell, fix in finding.fixes.items()}
+    return again if fixes and (again := search(fixes))[1].readings else found
+
+
 class _Fixing:
     """The findings so far, and the valuations as they read with those fixed."""
 
@@ -77,12 +93,21 @@ class _Fixing:
         self.original = discounting
         self.algebra = discounting.algebra
         self.book = discounting.algebra.book
-        self.pricers = {reading.place: Pricer(reading) for reading in readings}
+        self.written = {cell: tree for cell in audited.mended if (tree := self.book.tree(cell))}
+        self.pricers = {reading.place: Pricer(reading, self.written) for reading in readings}
+        self.broken = {each.place: each for each in readings[:1] if self.book.number(each.place) is None}
         self.readings = {reading.place: reading for reading in readings if reading.proved and reading.stated}
         self.found: list[PricedFinding] = []
         # By valuation: the findings that are not in its formulas, so that their impacts must be added to it.
         self.added: dict[Place, list[PricedFinding]] = {place: [] for place in self.pricers}
         self._unsettled: set[Place] = set()  # valuations with an error that has no one fix
+
+    def judged_by(self, rule: AuditRule) -> Iterator[tuple[Place, FoundValuation]]:
+        """Of a valuation that shows an error value, a rule sees only a stage that has its numbers."""
+        yield from self.readings.items()
+        for place, reading in self.broken.items():
+            if place not in self.readings and rule.stage.name.lower() in stages_with_numbers(reading):
+                yield place, reading
 
     def take(self, found: list[tuple[Place | None, Finding]]) -> None:
         """Price what one rule found, each with the valuation that it was found in, and fix it."""
@@ -113,6 +138,8 @@ class _Fixing:
             discounting = Discounting(self.algebra, self.original)
             again = (read(discounting, place) for place in self.readings)
             self.readings = {reading.place: reading for reading in again if reading and reading.proved}
+            again = (read(discounting, place) for place in self.broken)
+            self.broken = {reading.place: reading for reading in again if reading}
 
     def _priced(self, finding: Finding, found_in: Place | None, affordable: bool) -> PricedFinding:
         result = found_in or next(filter(None, map(self.feeding.valuation, finding.fixes)), None)
@@ -120,11 +147,15 @@ class _Fixing:
         if result is None:
             return priced
         priced.pricer = pricer = self.pricers[result]
-        if not affordable:
+        if not affordable or found_in in self.broken:
             priced.adopted = bool(finding.certain and found_in and finding.fixes)
             return priced
         before = {cell: self.algebra.tree(cell) or self.book.value(cell) for cell in finding.fixes}
+        before |= {cell: self.written[cell] for cell in before if cell in self.written and not found_in}
         effect = pricer.effect(before, finding.fixes) if before else Figures()
+        in_the_price = pricer.cells[1] == pricer.cells[2] or not abs(effect.equity) > 0
+        if in_the_price and effect.value == 0 and abs(effect.price) > 0:
+            effect = effect._replace(equity=self._change_in_the_bridge(result, dict(finding.fixes)))
         if math.isfinite(effect.value):
             priced.before = before
             priced.price(effect)
@@ -135,6 +166,15 @@ class _Fixing:
             per_share = finite(pricer.per_share(impact, {})) if impact else None
             priced.finding = replace(priced.finding, price_impact=finding.price_impact or per_share)
         return priced
+
+    def _change_in_the_bridge(self, place: Place, fixes: Fixes) -> float:
+        """What fixes do to the equity, where no cell shows that: the price's own formula holds the bridge."""
+        fixed = Discounting(WorkbookAlgebra(self.book, self.algebra.fixes | fixes), self.original)
+        before, after = self.readings.get(place), read(fixed, place)
+        if not before or not after:
+            return math.nan
+        old, new = (sum(item.amount for item in bridge_of(each).items) for each in (before, after))
+        return new - old
 
     def _doubted(self, finding: Finding, reading: FoundValuation, impact: float) -> Finding:
         """A fix that removes the terminal value or most of the value more often shows a misreading."""

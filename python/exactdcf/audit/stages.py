@@ -1,5 +1,8 @@
 """How far a valuation could be read, from its cash flow to its price."""
 
+import math
+from collections.abc import Callable
+
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.cash_flow import cash_flow_of
 from exactdcf.audit.find.reading import FoundValuation
@@ -7,29 +10,43 @@ from exactdcf.audit.find.stages import cost_of_capital_unread, discounting_unrea
 from exactdcf.audit.findings import STAGES
 from exactdcf.grid import Place
 
+_UNREAD: dict[str, Callable[[FoundValuation], str | None]] = {
+    "cash_flow": lambda reading: cash_flow_of(reading).why,
+    "cost_of_capital": cost_of_capital_unread,
+    "discounting": discounting_unread,
+    "terminal_value": terminal_value_unread,
+    "bridge": lambda reading: bridge_of(reading).why,
+}
+
 
 def bridge_cells(reading: FoundValuation) -> tuple[Place | None, Place | None]:
     """The cells of the equity value and of the price per share."""
     return bridge_of(reading).equity, bridge_of(reading).price
 
 
+def stages_with_numbers(reading: FoundValuation) -> list[str]:
+    """Those that can be judged though the valuation shows an error value, since it starts elsewhere."""
+    bridge = bridge_of(reading)
+    figures = {
+        "cash_flow": [flow.size for flow in reading.flows],
+        "cost_of_capital": [rate.value for rate in reading.rates],
+        "bridge": [row.amount for row in (*bridge.items, bridge.shares) if row] if bridge.items else [],
+    }
+    return [stage for stage, each in figures.items() if any(each) and all(map(math.isfinite, each))]
+
+
 def unchecked_stages(original: FoundValuation, fixed: FoundValuation | None) -> dict[str, str]:
     """The stages that no rule could judge, each with the reason. Rules see the valuation as `fixed`."""
+    if fixed is None and original.book.number(original.place) is None:
+        judged = stages_with_numbers(original)
+        reasons = {stage: _UNREAD[stage](original) for stage in judged}
+        return {s: why for s in STAGES if (why := reasons.get(s, "the valuation shows an error value"))}
     if fixed is None:
-        if original.book.number(original.place) is None:
-            why = "the valuation shows an error value"
-        elif not original.proved:
+        if not original.proved:
             why = discounting_unread(original)
         elif not original.stated:
             why = "the valuation is zero"
         else:
             why = "the valuation could not be read again after a fix: make the fixes, and audit it again"
         return dict.fromkeys(STAGES, why)
-    reasons = (
-        cash_flow_of(fixed).why,
-        cost_of_capital_unread(fixed),
-        discounting_unread(fixed),
-        terminal_value_unread(fixed),
-        bridge_of(fixed).why,
-    )
-    return {stage: reason for stage, reason in zip(STAGES, reasons, strict=True) if reason}
+    return {stage: why for stage in STAGES if (why := _UNREAD[stage](fixed))}

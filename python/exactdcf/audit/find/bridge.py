@@ -5,17 +5,25 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from weakref import WeakKeyDictionary
 
+from exactdcf.audit.find import labels
+from exactdcf.audit.find.balances import ITEMS, OWED, UNTOLD, label_after, recognised
 from exactdcf.audit.find.expressions import CellValue, Expr, Product, Sum, factors, links, product
-from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.reading import FoundValuation
-from exactdcf.audit.find.summands import FLOWS, Summand, is_unit, meaning_of, split
+from exactdcf.audit.find.summands import Summand, is_unit, label_of, meaning_of, split
 from exactdcf.audit.find.years import year_of
+from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
-from exactdcf.grid import Place
+from exactdcf.grid import Percent, Place
 
-OWED = frozenset({Meaning.DEBT, Meaning.NET_DEBT, Meaning.NET_CASH, Meaning.LIABILITIES})
-ITEMS = OWED | {Meaning.CASH, Meaning.INVESTMENTS, Meaning.CLAIM}
-_UNTOLD = FLOWS | {None, Meaning.OTHER, Meaning.FIRM_VALUE, Meaning.BORROWING}
+__all__ = ["ITEMS", "OWED", "BridgeReading", "bridge_of"]
+_RESULTS = Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE, Meaning.PRICE
+_PER_SHARE = labels.words(r"per.share|/ ?share|\b[ed]ps\b")
+_NO_COUNT = labels.words(
+    r"%|/|\bx\b|\bfx\b|exchange|rate|ratio|multiple|times|upside|premium|return|moic|index|invest|cost"
+    r"|\b(usd|eur|gbp|inr|cny|rmb|jpy|hkd|chf|cad)|years?\b|months|\bper\b|\bunits?\b|\bin\b"
+)
+_FEWEST_SHARES = 12  # an unnamed divisor below this is rather a rate of exchange, or a count of methods
 _MOST_TRIED = 60  # cells that follow from a valuation
 _MOST_READERS = 12  # of each
 _MOST_LINKS = 40
@@ -38,12 +46,15 @@ class BridgeReading:
     shares: Summand | None = None
     scale: float = 1.0
     called_equity: bool = False  # by a label, and not only because debt was deducted
+    guessed: bool = False  # no label says that the price is one, or that it divides by shares
     bypassed: Place | None = None  # an equity value, with its debt deducted, that the price does not use
     netted: tuple[Summand, ...] = ()  # the subtotals, such as net debt, whose parts are among the items
 
     @property
     def why(self) -> str | None:
         """Why the bridge cannot be judged; None if it can."""
+        if self.price and not self.shares:
+            return "the valuation is per share from the start, so it has no bridge"
         if not self.equity and not self.price:
             return "no equity value or price per share follows from the valuation"
         if self.unknown and not self.of(*OWED):
@@ -53,7 +64,7 @@ class BridgeReading:
     @property
     def unknown(self) -> list[Summand]:
         """What is deducted without a label that tells what it is."""
-        return [item for item in self.items if item.meaning in _UNTOLD and min(item.weight, item.amount) < 0]
+        return [item for item in self.items if item.meaning in UNTOLD and min(item.weight, item.amount) < 0]
 
     def to_turn(self, wrong: list[Summand]) -> list[Summand]:
         """Where to turn the signs of some items. A subtotal that is as it is called is turned whole."""
@@ -76,9 +87,16 @@ def bridge_of(reading: FoundValuation) -> BridgeReading:
         ways = _ways_up(reading)
         best = max(ways, key=_rank)
         best = _reported(reading, best, ways)
-        other = max(ways, key=lambda way: _rank(way)[1:])
+        other = max(ways, key=lambda way: _rank(way)[2:])
+        if not (best.price or best.items) and _is_per_share(reading):
+            best = BridgeReading((reading.place,), price=reading.place)
         _READ[reading] = replace(best, bypassed=other.equity if other.of(*OWED) and not best.items else None)
     return _READ[reading]
+
+
+def _is_per_share(reading: FoundValuation) -> bool:
+    flow = reading.flows[-1].cell
+    return bool(flow and _PER_SHARE.search(label_of(reading.book, flow)))
 
 
 def _reported(reading: FoundValuation, best: BridgeReading, ways: list[BridgeReading]) -> BridgeReading:
@@ -92,7 +110,8 @@ def _reported(reading: FoundValuation, best: BridgeReading, ways: list[BridgeRea
 
 def _rank(bridge: BridgeReading) -> tuple[bool, ...]:
     ends_on_equity = not bridge.price and bridge.equity == bridge.cells[-1]
-    return bool(bridge.price), bool(bridge.equity), bool(bridge.of(*OWED)), ends_on_equity
+    named, owed = bool(bridge.price) and not bridge.guessed, bool(bridge.of(*OWED))
+    return named, bool(bridge.price), bool(bridge.equity or owed), owed, ends_on_equity
 
 
 def _ways_up(reading: FoundValuation) -> list[BridgeReading]:
@@ -100,8 +119,9 @@ def _ways_up(reading: FoundValuation) -> list[BridgeReading]:
     found = [_step(reading, start, reading.place) or BridgeReading((reading.place,))]
     seen = {reading.place}
     for below in found:
-        for cell in [] if below.price else graph.dependents(below.cells[-1])[:_MOST_READERS]:
-            if cell not in seen and len(seen) < _MOST_TRIED and (above := _step(reading, below, cell)):
+        step = _step_per_share if below.price else _step
+        for cell in graph.dependents(below.cells[-1])[:_MOST_READERS]:
+            if cell not in seen and len(seen) < _MOST_TRIED and (above := step(reading, below, cell)):
                 seen.add(cell)
                 found.append(above)
     return found
@@ -109,7 +129,7 @@ def _ways_up(reading: FoundValuation) -> list[BridgeReading]:
 
 def _step(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeReading | None:
     """The bridge carried on to a cell; None unless that adds to the value, scales it or shares it out."""
-    algebra, name = reading.algebra, meaning_of(reading.book, cell)
+    algebra, name = reading.algebra, _called(reading.book, cell)
     formula = algebra.formula(cell)
 
     def carries(expr: Expr) -> bool:
@@ -122,7 +142,7 @@ def _step(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeR
     back = name is Meaning.FIRM_VALUE and below.called_equity and len(list(links(formula))) > 1
     if back or not carries(formula):  # the way back from the equity to the firm rightly adds the debt
         return None
-    whole, scale, shares = formula, 1.0, None
+    whole, scale, shares, guessed = formula, 1.0, None, False
     while isinstance(whole, Product) or (isinstance(whole, Sum) and [s for s, _ in whole.parts] == [1]):
         if isinstance(whole, Sum):
             whole = whole.parts[0][1]
@@ -134,10 +154,12 @@ def _step(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeR
         rest = [part for part in parts if part is not inner]
         if any(reading.discounting.factor(part) for _, part in rest) and not below.cells:
             break
-        for side, part in rest:
-            count = Summand(algebra, part, 1, part)
-            if side == -1 and shares is None and _is_shares(count, name):
-                shares = count
+        counts = [Summand(algebra, part, 1, part) for side, part in rest if side == -1]
+        counts = [recognised(reading, count, frozenset({Meaning.SHARES})) for count in counts]
+        shares = shares or _shares(counts, name)
+        if not shares and (below.items or below.called_equity) and name is not Meaning.FIRM_VALUE:
+            shares = _unnamed_shares(reading, counts, cell)
+            guessed = shares is not None
         others = [(side, part) for side, part in rest if not shares or part is not shares.expr]
         if not shares and any(
             s == -1 and isinstance(p, CellValue) and not is_unit(p.value) for s, p in others
@@ -149,11 +171,12 @@ def _step(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeR
     share = sum(each.weight for each in values) if below.cells else 1.0
     if not values or not share > 0 or not scale > 0:
         return None
-    added = [each for each in summands if each not in values and not _is_a_value(reading, each)]
+    added = [recognised(reading, each) for each in summands if each not in values]
+    added = [each for each in added if not _is_a_value(reading, each)]
     if any(each.meaning in (Meaning.PRICE, Meaning.EQUITY_VALUE) for each in added):
         return None  # a comparison with the market
     added = [replace(each, weight=each.weight / below.scale) for each in added]
-    items = [item for each in added for item in _opened(each, 0)]
+    items = [recognised(reading, item) for each in added for item in _opened(each, 0)]
     equity = name is Meaning.EQUITY_VALUE or any(item.meaning in OWED for item in items)
     return BridgeReading(
         (*below.cells, cell),
@@ -164,8 +187,34 @@ def _step(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeR
         shares,
         below.scale * scale,
         below.called_equity or name is Meaning.EQUITY_VALUE,
+        guessed,
         netted=(*below.netted, *(each for each in added if each not in items)),
     )
+
+
+def _step_per_share(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeReading | None:
+    """The bridge carried on from a price, to a cell that adds or deducts balances per share."""
+    formula, count = reading.algebra.formula(cell), below.shares.expr.value if below.shares else 0.0
+    summands = list(islice(split(reading.algebra, formula, 1), _MOST_LINKS)) if formula else []
+    added = [each for each in summands if each.place != below.price]
+    if [each.weight for each in summands if each not in added] != [1] or not added:
+        return None
+    items: list[Summand] = []
+    for each in added:
+        rows = [each] if each.meaning in ITEMS and not each.parts else each.parts
+        if not rows or not all(is_unit(row.weight * count) for row in rows):
+            return None
+        rows = [replace(rows[0], term=each.term, within=each.within)] if len(rows) == 1 else rows
+        rows = [replace(row, weight=row.weight * count / below.scale) for row in rows]
+        items += [item for row in rows for item in _opened(recognised(reading, row), 0)]
+    if not all(item.meaning in ITEMS for item in items):
+        return None
+    return replace(below, cells=(*below.cells, cell), items=(*below.items, *items), price=cell)
+
+
+def _called(book: Book, cell: Place) -> Meaning | None:
+    after = meaning(label_after(book, cell))
+    return after if after in _RESULTS else meaning_of(book, cell)
 
 
 def _outermost(reading: FoundValuation, whole: Expr) -> Iterator[Summand]:
@@ -184,11 +233,27 @@ def _outermost(reading: FoundValuation, whole: Expr) -> Iterator[Summand]:
             yield each
 
 
-def _is_shares(count: Summand, result: Meaning | None) -> bool:
-    if Meaning.SHARES in (*count.meanings, *(part.meaning for part in count.parts)):
-        return True
-    unnamed = count.meaning is None and (bool(count.cells) or not is_unit(count.expr.value))
-    return result is Meaning.PRICE and unnamed and count.expr.node is not None
+def _shares(divisors: list[Summand], result: Meaning | None) -> Summand | None:
+    """The divisor that is called shares or, of a result that is called a price, an unnamed one."""
+    for count in divisors:
+        if Meaning.SHARES in (*count.meanings, *(part.meaning for part in count.parts)):
+            return count
+    others = (count for count in divisors if count.expr.node and result is Meaning.PRICE)
+    counts = [count for count in others if count.cells or not is_unit(count.expr.value)]
+    counts = [count for count in counts if count.meaning in (None, Meaning.OTHER)]
+    return min(counts, key=lambda count: is_unit(count.expr.value), default=None)
+
+
+def _unnamed_shares(reading: FoundValuation, divisors: list[Summand], result: Place) -> Summand | None:
+    """What an equity is divided by is its shares, unless something says that the result is a ratio."""
+    counts = [count for count in divisors if not is_unit(count.expr.value)]
+    if len(counts) != 1 or isinstance(reading.book.shown(result), Percent):
+        return None
+    (count,) = counts
+    ratio = any(_NO_COUNT.search(label.partition("(")[0]) for label in count.labels)
+    named = count.meaning is not None or not (count.cells or count.expr.node)
+    ours = any(cell in reading.discounting.discounted for cell in count.cells)
+    return None if ratio or named or ours or not count.expr.value >= _FEWEST_SHARES else count
 
 
 def _is_a_value(reading: FoundValuation, each: Summand) -> bool:

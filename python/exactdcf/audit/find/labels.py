@@ -32,8 +32,8 @@ _UNIT = words(
     r"(m[mn]?|bn|k|cr|000s?|(million|thousand|billion|crore|lakh)s?)?\W*$"
 )
 _WORDS = """amortization capital change decrease depreciation enterprise equity expenditure increase
-    intrinsic inventory liabilities operating outstanding payable perpetuity premium receivable revenue
-    terminal unlevered working"""
+    intrinsic inventory liabilities minority operating outstanding payable perpetuity premium receivable
+    revenue terminal unlevered working"""
 _OFTEN_MISSPELT, _ALIKE = _WORDS.split(), 0.83
 _MEASURE = words(r"(?<=\w)\W*(%|/|\bas a?\b|\(.*\))")
 _NO_SUBJECT = frozenset({"%", "rate", "ratio", "margin", "income", "net"})

@@ -65,7 +65,7 @@ _CAPEX = (
 )
 _DEBT = (
     r"debts?\b|borrowing|\bloans?\b|\bbonds\b|notes payable|commercial paper"
-    r"|deuda|d[ií]vida|dettes?\b|schulden"
+    r"|deuda|d[ií]vida|dettes?\b|schulden|debit[oi]\b|\bdług\b|\bgæld|\bgjeld|借款|债务"
 )
 _CASH_FLOW = r"cash ?-?flows?|\bf?cf'?s?\b|flujo|fluxo"
 
@@ -85,6 +85,8 @@ _WHOLE = {
     Meaning.NET_CASH: r"\(net debt\)|net \(debt\)|net cash ?(/|position|$|\()"
     rf"|\bcash\b(?! ?flow).{{0,30}}(less|minus|net of|after| - ).{{0,10}}({_DEBT})",
     Meaning.NET_DEBT: rf"\bnet (?!borrowing\b)(financial |interest.bearing )?({_DEBT})|deuda neta|\bnfp\b"
+    rf"|({_DEBT}) (net[a-z]*|l[ií]quida)\b"
+    r"|\bnetto.?(finanz)?(verschuld|schuld|gæld|gjeld|skuld)|\bpfn\b|净(负债|债务)"
     rf"|({_DEBT}).{{0,3}}(net|less|minus|-).{{0,4}}cash",
 }
 _BARE = {
@@ -110,14 +112,15 @@ _BARE = {
     r"|disposal|salvage|\bbefore\b|issuance cost",
     Meaning.PRICE: r"per.share|/ ?share|(share|stock|target|implied|current|market|fair) price|price target"
     r"|(dcf|intrinsic) price|value of (a |one )?share\b"
-    r"|^\W*(price|cmp)\W*$|por acci[oó]n|por ação",
+    r"|^\W*(price|cmp)\W*$|por acci[oó]n|por ação|par action|(pro|je|per|pr\.) (aktie|azione)|/ ?akcj|每股",
     Meaning.WORKING_CAPITAL: _WORKING_CAPITAL,
     Meaning.BORROWING: rf"net borrowing|repayment|principal|draw.?down|({_DEBT}).*(issu|repa|raised|amorti)"
     rf"|(issu|proceeds|new|{_CHANGE}).*({_DEBT})",
     Meaning.DEPRECIATION: _DEPRECIATION,
     Meaning.CAPEX: _CAPEX,
-    Meaning.CLAIM: r"minorit|non.?.?controlling|\bnci\b|\bpref(erred|erence|\b)|pension|value of options",
-    Meaning.INTEREST: r"^(?!.*(bearing|income\W*$|receiv|earned)).*\binterest\b"
+    Meaning.CLAIM: r"^(?!.*(net|gross) minority)"
+    r".*(minorit|non.?.?controlling|\bnci\b|\bpref(erred|erence|\b)|pension|value of options)",
+    Meaning.INTEREST: r"^(?!.*(bearing|minority|income\W*$|receiv|earned)).*\binterest\b"
     r"|financ\w+ (cost|charge|expense)",
     Meaning.CURRENT_LIABILITY: r"^(?!.*(notes|loans|non.?.?current))"
     r".*(payable|creditors|accrued|current liab)|^(a/?p|d/?r)$",
@@ -125,13 +128,15 @@ _BARE = {
     r".*(rec[ei]{2}vable|debtors|inventor|prepaid|current assets)|^a/?r$",
     Meaning.TAX: r"^(?!.*(after|pre|post).?tax).*(\btax(es|ation)?\b|impuestos?|impostos?|steuern)",
     Meaning.DEBT: rf"^(?!.*(debt.free|value.* (less|after) )).*({_DEBT})|lease (liab|oblig)|^\W*leases\W*$",
-    Meaning.LIABILITIES: r"^\W*((less|minus)\W*)?(total )?(long.term |non.?current )?liabilities\W*$",
+    Meaning.LIABILITIES: r"^\W*((less|minus)\W*)?(total )?(long.term |non.?current )?liabilities"
+    r"( net minority interest)?\W*$",
     Meaning.ASSETS: r"total assets",
     Meaning.CASH: r"^(?!.*(non.?cash|from|used|paid|change|cost|expense|ex.?cash))"
-    r".*(\bcash\b|\bc&?ce\b|bank balance|efectivo|caixa)",
+    r".*(\bcash\b|\bc&?ce\b|bank balance|efectivo|caixa"
+    r"|trésorerie|liquide mittel|\bcassa|gotówka|kontanter|现金$)",
     Meaning.INVESTMENTS: r"securities|investments|term investment|non.?.?operati\w+ assets",
     Meaning.SHARES: r"\bshares\b|share (count|ou?t?st)|\bs/o\b|(number|no\.?|#) of (\w+ )?share"
-    r"|\bshs?\.? out|\bfdso\b|acciones",
+    r"|\bshs?\.? out|\bfdso\b|acciones|\b(ações|aktien|aktier|azioni|akcji)\b|d.actions|总股本",
     Meaning.EQUITY_VALUE: r"equity val|value (of|to) (\w+ )?equity|market cap|valor del patrimonio",
     Meaning.FIRM_VALUE: r"enterprise val|\bt?ev\b|firm val|value of (the )?(firm|operat)",
     Meaning.GROSS_PROFIT: r"^\W*gross( profit| income)?\W*$",

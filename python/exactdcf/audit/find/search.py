@@ -41,6 +41,7 @@ class AuditedBook:
     readings: list[FoundValuation]
     finished: bool = True  # else it has more valuations
     cut: tuple[Place, ...] = ()  # the cells that a helper sheet of `uncircle` solves for
+    mended: tuple[Place, ...] = ()  # the cells without whose fixes no valuation could be found
 
 
 def find_valuations(discounting: Discounting) -> tuple[list[FoundValuation], bool]:

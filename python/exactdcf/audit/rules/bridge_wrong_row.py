@@ -1,11 +1,15 @@
-"""The bridge takes a row that is neither debt nor cash, such as all the liabilities or trade payables."""
+"""The bridge takes a row that is neither debt nor cash, such as trade payables, goodwill or book equity."""
 
-from exactdcf.audit.find.bridge import BridgeReading, bridge_of
+from exactdcf.audit.find.balances import sources
+from exactdcf.audit.find.bridge import ITEMS, BridgeReading, bridge_of
 from exactdcf.audit.find.cash_flow import STARTS
+from exactdcf.audit.find.expressions import CellValue
 from exactdcf.audit.find.labels import words
-from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.nearby import balance_today
+from exactdcf.audit.find.meanings import Meaning, meaning
+from exactdcf.audit.find.nearby import balance_today, in_line
+from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.find.working_capital import BALANCES
+from exactdcf.audit.fixes import Fixes, swapped
 from exactdcf.audit.rewrites import about, dropped, replaced, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.nodes import Ref
@@ -17,6 +21,16 @@ _OF_TRADE = words(
     r"^(?!.*(debt|borrow|loan|financ|interest|less|excl))"
     r".*((trade|accounts?) (and other )?(payable|creditor)|(advance|deposit)s? from customer"
     r"|(deferred|unearned) revenue|accrued (exp|liab))"
+)
+_OF_THE_BUSINESS = words(
+    r"^(?!.*(debt|borrow|loan|financ|lease|invest|secur|sale|\bfor\b))"
+    r".*(goodwill|intangible|\bpp ?&? ?e\b|property,? (and )?plant|fixed assets|net block|inventor"
+    r"|(trade|accounts?) receivable|prepaid|retained earnings|net worth|share capital|^\W*reserves"
+    r"|(holders?|owners?)\W*s? (equity|funds)|total equity"
+    r"|^\W*other (current |non.?current )?(assets|liabilities))"
+)
+_TRADE_BEARS_NO_INTEREST = (
+    "What is owed in the course of trade bears no interest, and belongs in working capital."
 )
 
 
@@ -33,19 +47,49 @@ def check(reading: FoundValuation) -> Findings:
             )
             fixes = rewritten([replaced(item, [(item.amount, Ref.to(right))])]) if right else {}
             yield about([item], WARNING, message, fixes, certain=False)
-    yield from _trade_as_debt(bridge)
+    yield from _misread(reading, bridge)
 
 
-def _trade_as_debt(bridge: BridgeReading) -> Findings:
-    debts = bridge.of(Meaning.DEBT, Meaning.NET_DEBT)
+def _misread(reading: FoundValuation, bridge: BridgeReading) -> Findings:
+    """An item that reads, or adds up, a row of the balance sheet that is none of its kind."""
+    rows = [(item, row) for item in bridge.items if item.amount for row in sources(item) if row.cells]
     if any(Meaning.LIABILITIES in item.meanings for item in bridge.items):
         return  # all liabilities are taken for debt, and that is one cause
-    within = [part for debt in debts for part in debt.inside(lambda p: p.meaning in (None, Meaning.DEBT))]
-    rows = [row for row in (*bridge.items, *within) if row.cells and _OF_TRADE.search(row.labels[-1])]
-    netted = any(row.meaning is Meaning.CURRENT_ASSET for row in (*bridge.items, *within))
-    if debts and rows and not netted and all(row.amount < 0 for row in rows):
-        message = (
-            f"The bridge counts {rows[0].labels[-1]!r} in {rows[0].cells[-1]} as debt. What is owed in the "
-            "course of trade bears no interest, and belongs in working capital."
-        )
-        yield about([*rows, *debts], WARNING, message, rewritten(map(dropped, rows)), certain=False)
+    if any(row.meaning is Meaning.CURRENT_ASSET and row is item for item, row in rows):
+        rows = []  # working capital is valued by its balances
+    found: dict[Meaning, list[tuple[Summand, Summand]]] = {}
+    for item, row in rows:
+        kind = item.meaning or Meaning.DEBT
+        if row.amount * item.amount > 0 and _is_foreign(item, row) and bridge.of(*ITEMS):
+            found.setdefault(kind, []).append((item, row))
+    for kind, pairs in found.items():
+        item, row = pairs[0]
+        trade = item.amount < 0 and _OF_TRADE.search(row.labels[-1])
+        message = f"The bridge counts {row.labels[-1]!r} in {row.cells[-1]} as "
+        message += "debt. " + _TRADE_BEARS_NO_INTEREST if trade else f"{kind.value}."
+        relinked = row is item and not trade
+        fixes = _relinked(reading, item) if relinked else rewritten(dropped(row) for _, row in pairs)
+        yield about([*(row for _, row in pairs), item], WARNING, message, fixes, certain=False)
+
+
+def _is_foreign(item: Summand, row: Summand) -> bool:
+    origin = row.labels[-1]
+    if row is item and item.meaning in ITEMS and meaning(origin) in _STRAY:
+        return False  # a plain link, which `wrong-row` judges
+    if (
+        item.meaning in (None, Meaning.DEBT, Meaning.NET_DEBT)
+        and item.amount < 0
+        and _OF_TRADE.search(origin)
+    ):
+        return True
+    if item.meaning not in (Meaning.DEBT, Meaning.CASH, Meaning.CLAIM) or meaning(origin) in ITEMS:
+        return False
+    return bool(_OF_THE_BUSINESS.search(origin)) and not (row is item and len(row.cells) < 2)
+
+
+def _relinked(reading: FoundValuation, item: Summand) -> Fixes:
+    """The link into the statement, moved to the nearest row of the right kind."""
+    link = [expr for _, expr in item.chain if isinstance(expr, CellValue)][-1]
+    near = in_line(reading.book, link.target, item.meaning or Meaning.DEBT)
+    right = next((cell for cell in near if cell not in item.cells), None)
+    return swapped(reading.algebra, link.at, link.node, Ref.to(right)) if right and link.node else {}

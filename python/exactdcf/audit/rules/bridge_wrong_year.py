@@ -1,5 +1,7 @@
 """The bridge takes a forecast year's debt or cash. A warning for the first, a past year, or the shares."""
 
+from collections import Counter
+
 from exactdcf.audit.find.bridge import ITEMS, bridge_of
 from exactdcf.audit.find.expressions import CellValue
 from exactdcf.audit.find.lines import moved
@@ -8,6 +10,7 @@ from exactdcf.audit.find.nearby import first_year
 from exactdcf.audit.find.summands import Summand, label_of
 from exactdcf.audit.find.years import YearHeading, year_of
 from exactdcf.audit.fixes import Fixes
+from exactdcf.audit.rewrites import about
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
@@ -22,12 +25,13 @@ _SHORTEST_ROW = 3
 @AuditRule(Stage.BRIDGE, 60, ERROR, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     bridge, first = bridge_of(reading), first_year(reading)
-    if bridge.why or first is None or reading.periods[0].time < 0:
+    if bridge.why or reading.periods[0].time < 0:
         return
     rows = [part for item in bridge.of(*ITEMS) for part in _balances(reading.book, item)]
     rows += [bridge.shares] if bridge.shares else []
-    found = list(filter(None, (_misdated(reading, row, first) for row in rows)))
+    found = list(filter(None, (_misdated(reading, row, first) for row in rows))) if first else []
     if not found:
+        yield from _of_two_dates(reading, [row for row in rows if row is not bridge.shares])
         return
     (link, late, _), fixes = max(found, key=lambda each: each[1]), Fixes()
     for each, _, today in found:
@@ -51,6 +55,27 @@ def check(reading: FoundValuation) -> Findings:
     )
 
 
+def _of_two_dates(reading: FoundValuation, rows: list[Summand]) -> Findings:
+    """Debt and cash that come from different years of one statement, whenever the flows start."""
+    dated = [
+        (found[1], found[0].header, row)
+        for row in rows
+        if row.amount and row.cells and (found := _in_a_timeline(reading.book, row.cells[-1]))
+        if row.cells[-1].sheet != reading.place.sheet or len(row.cells) > 1
+    ]
+    if not dated:
+        return
+    year, header, latest = max(dated, key=lambda each: each[0])
+    for own, other, row in dated:
+        if own < year and other == header and row.labels[-1] != latest.labels[-1]:
+            message = (
+                f"The bridge takes {row.labels[-1]!r} from {row.cells[-1]}, and {latest.labels[-1]!r} from "
+                f"{latest.cells[-1]}, which is of a later year. Take both at the valuation date."
+            )
+            yield about([row, latest], WARNING, message, {}, certain=False)
+            return
+
+
 def _is_one_of_a_row(reading: FoundValuation) -> bool:
     """Whether one value gives a price for each year's balances, and only this price is used further."""
     book, price, graph = reading.book, bridge_of(reading).price, graph_of(reading.book)
@@ -61,7 +86,10 @@ def _is_one_of_a_row(reading: FoundValuation) -> bool:
 
 def _balances(book: Book, item: Summand) -> list[Summand]:
     """An item, or the balances that it adds up outside a timeline."""
-    return [item] if any(_in_a_timeline(book, cell) for cell in item.cells) else item.parts
+    if any(_in_a_timeline(book, cell) for cell in item.cells):
+        return [item]
+    lines = Counter(part.cells[-1][:2] for part in item.parts if part.cells)  # dates that are averaged
+    return [part for part in item.parts if part.cells and lines[part.cells[-1][:2]] == 1]
 
 
 def _in_a_timeline(book: Book, cell: Place) -> tuple[YearHeading, int] | None:

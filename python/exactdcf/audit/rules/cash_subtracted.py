@@ -3,9 +3,9 @@
 A warning if it is called net debt.
 """
 
+from exactdcf.audit.find.balances import Recognised, is_only_cash
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rewrites import about, rewritten, turned
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
@@ -17,7 +17,8 @@ RIGHT = {"B28": "=B26-B20+B27"}
 @AuditRule(Stage.BRIDGE, 30, ERROR, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     bridge = bridge_of(reading)
-    for item in filter(_is_only_cash, [] if bridge.why else bridge.of(Meaning.NET_DEBT)):
+    deducted = [item for item in bridge.of(Meaning.NET_DEBT) if item.amount < 0 and not bridge.why]
+    for item in filter(is_only_cash, deducted):
         message = (
             f"The net debt in {item.place} holds only cash, and takes {amount(-item.amount)} off the equity. "
             "Net debt is the debt less the cash. The impact is that of adding the cash."
@@ -36,13 +37,6 @@ def check(reading: FoundValuation) -> Findings:
         "It belongs to the shareholders, and must be added."
     )
     overdrawn = any(item.chain[-1][0] > 0 and item.weight > 0 for item in cash)
+    sure = not overdrawn and not any(isinstance(item, Recognised) for item in cash)
     rows = bridge.to_turn(rows)
-    yield about(rows, WARNING if overdrawn else ERROR, message, rewritten(map(turned, rows)), not overdrawn)
-
-
-def _is_only_cash(item: Summand) -> bool:
-    """Whether all that it takes off the equity are balances of cash and the like."""
-    rows = [row for row in item.parts or [item] if row.amount]
-    kinds = {row.meanings[-1] if row.meanings else None for row in rows}
-    liquid = Meaning.CASH in kinds and kinds <= {Meaning.CASH, Meaning.INVESTMENTS, Meaning.OTHER}
-    return liquid and all(row.amount < 0 < row.chain[-1][1].value for row in rows)
+    yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)

@@ -1,5 +1,6 @@
 """Debt, or another claim ahead of the shareholders, is added to the firm's value."""
 
+from exactdcf.audit.find.balances import Recognised
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.rewrites import about, rewritten, turned
@@ -28,6 +29,7 @@ def check(reading: FoundValuation) -> Findings:
         f"{first.label!r} in {first.place} adds {amount(first.amount)} to the equity. It must be deducted."
     )
     sure = first.meaning is Meaning.DEBT and "cash" not in first.label.lower()
+    sure = sure and (bridge.called_equity or not bridge.guessed) and not isinstance(first, Recognised)
     if sure and (cash := [item for item in bridge.of(Meaning.CASH) if item.amount < 0]):
         rows += cash
         message += f" The cash in {cash[0].place} is deducted, and must be added."

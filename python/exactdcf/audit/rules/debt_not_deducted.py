@@ -1,6 +1,7 @@
 """The firm's value is taken for the equity's, with no debt deducted. A warning if the flows are unclear."""
 
 from exactdcf.audit.find import labels
+from exactdcf.audit.find.balances import is_only_cash
 from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.expressions import links
@@ -11,7 +12,7 @@ from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.summands import meaning_of
 from exactdcf.audit.rewrites import followed, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
-from exactdcf.figures import amount
+from exactdcf.figures import amount, percent
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Number, Ref
@@ -21,16 +22,18 @@ from exactdcf.table.numbers import typed
 WRONG = {"B28": "=B26+B27"}
 RIGHT = {"B28": "=B26-B20+B27"}
 _OF_THE_FIRM = labels.words(r"(enterprise|\bev\b|operat).*share")
-_LEAST_LEVERAGE = 0.01
+_LEAST_LEVERAGE, _PLAIN_LEVERAGE = 0.01, 0.05
 _LEAST, _MOST = 1e-3, 3  # debt over value. Outside these it is in other units, or does not matter
 
 
 @AuditRule(Stage.BRIDGE, 10, ERROR, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     bridge, kind, built = bridge_of(reading), cash_flow_of(reading).kind, built_rates(reading)[0]
-    owed = bridge.of(*OWED)  # a row for it may stand empty, though the WACC has debt
+    # A row for the debt may stand empty, though the WACC has debt. Net debt may hold nothing but cash.
+    owed = bridge.of(*OWED)
     empty = not any(item.amount for item in owed) and built.wacc and built.wacc.leverage > _LEAST_LEVERAGE
-    if bridge.why or (owed and not empty) or bridge.unknown or bridge.value is None:
+    gross = all(item.meaning is Meaning.NET_DEBT and item.amount > 0 and is_only_cash(item) for item in owed)
+    if bridge.why or not (empty or gross) or bridge.unknown or bridge.value is None:
         return
     if any(other.amount < 0 for other in reading.others) or _goes_on(reading, bridge.cells[-1]):
         return
@@ -52,7 +55,20 @@ def check(reading: FoundValuation) -> Findings:
     labelled = (balance_today(reading, wanted) for wanted in (Meaning.DEBT, Meaning.NET_DEBT))
     debt = next((cell for cell in (*weighted, *labelled) if cell and _fits(reading, bridge, cell)), None)
     if debt is None:
-        yield from _no_bridge(reading, bridge)
+        found = list(_no_bridge(reading, bridge))
+        if (
+            not found
+            and empty
+            and built.wacc
+            and kind is FlowKind.FIRM
+            and built.wacc.leverage > _PLAIN_LEVERAGE
+        ):
+            message = (
+                f"The flows are the firm's, and the WACC has {percent(built.wacc.leverage, 0)} of debt. "
+                "No debt is deducted on the way to the equity's value."
+            )
+            found = [Finding(WARNING, bridge.cells[-1], message, bridge.cells, certain=False)] * (not owed)
+        yield from found
         return
     terms = [(-reading.algebra.cell(debt).value, Ref.to(debt))]
     message = (
@@ -62,7 +78,12 @@ def check(reading: FoundValuation) -> Findings:
     if cash and _fits(reading, bridge, cash) and debt != balance_today(reading, Meaning.NET_DEBT):
         terms.append((reading.algebra.cell(cash).value, Ref.to(cash)))
         message += f" Nor is the cash in {cash} added."
-    doubt = owed or bridge.of(Meaning.OTHER) or any(item.meaning is None for item in bridge.items)
+    doubt = (
+        owed
+        or bridge.guessed
+        or bridge.of(Meaning.OTHER)
+        or any(item.meaning is None for item in bridge.items)
+    )
     sure = (
         not doubt
         and kind is FlowKind.FIRM

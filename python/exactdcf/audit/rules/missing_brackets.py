@@ -17,7 +17,7 @@ _BARE_ONE = re.compile(r"[*/] ?1 ?[-+]")
 _LARGEST_RATE = 0.6
 
 
-@AuditRule(Stage.MECHANICS, 66, ERROR, WRONG, RIGHT)
+@AuditRule(Stage.MECHANICS, 66, ERROR, WRONG, RIGHT, hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
     book, feeding = audited.book, feeding_of(audited)
     suspects = (

@@ -11,7 +11,7 @@ RIGHT = {"B26": "=SUM(C12:G12)+B25"}
 
 @AuditRule(Stage.COVERAGE, 30, WARNING, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
-    for reading in audited.readings:
+    for reading in [] if audited.mended else audited.readings:  # else a finding explains the gap
         stated, replayed = audited.book.number(reading.place), reading.replayed
         if stated is not None and not agrees(reading):
             message = f"This cell shows {amount(stated)}, and its flows and rates give {amount(replayed)}. "

@@ -1,10 +1,14 @@
-"""The value is divided by a number typed into the formula, which is not the workbook's count of shares."""
+"""The value is divided by a typed number of shares, and the workbook has another count elsewhere."""
 
+import math
+
+from exactdcf.audit.find.balances import quotes
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import titled
-from exactdcf.audit.find.summands import is_unit
+from exactdcf.audit.find.summands import Summand, is_unit
+from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
 from exactdcf.formulas.graph import graph_of
@@ -14,14 +18,18 @@ WRONG = {"B30": "=B28/90"}
 RIGHT = {"B30": "=B28/B29"}
 _ROUNDED = 0.02
 _FARTHEST = 1.5  # times the count: a number further off is something else
+_DILUTED = 1.25  # times the count behind the market's value: options and a stale quote explain no more
 _MOST_READERS = 12
 
 
 @AuditRule(Stage.BRIDGE, 65, WARNING, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
+    shares = bridge_of(reading).shares
+    return _unlike_the_market(reading, shares) if shares and shares.cells else _in_the_formula(reading)
+
+
+def _in_the_formula(reading: FoundValuation) -> Findings:
     book, bridge = reading.book, bridge_of(reading)
-    if bridge.shares and bridge.shares.cells:
-        return
     counts = {
         count: cell
         for _, cell in titled(book, Meaning.SHARES)
@@ -39,3 +47,26 @@ def check(reading: FoundValuation) -> Findings:
                     fix = Binary("/", value, Ref.to(counts[count]))
                     yield Finding(WARNING, cell, message, (counts[count],), {cell: fix}, certain=False)
                     return
+
+
+def _unlike_the_market(reading: FoundValuation, shares: Summand) -> Findings:
+    """A count that no market value of the equity in the workbook gives, at any price that it quotes."""
+    book, count, origin = reading.book, shares.expr.value, shares.cells[-1]
+    caps = [cell for text, cell in titled(book, Meaning.EQUITY_VALUE) if "market" in text.lower()]
+    caps = [cell for cell in caps if cell not in reading.discounting.discounted and book.number(cell)]
+    if not count > 0 or origin in book.formulas or not graph_of(book).downstream([origin]).isdisjoint(caps):
+        return
+    implied = [(abs(book.number(cap) or 0) / quote, cap, at) for cap in caps for at, quote in quotes(reading)]
+
+    def gap(other: float) -> float:
+        """In powers of ten, apart from thousands and millions."""
+        return abs(math.remainder(math.log10(other / count), 3))
+
+    other, cap, quote = min(implied, key=lambda each: gap(each[0]), default=(count, origin, origin))
+    if gap(other) > math.log10(_DILUTED) and 1 / 20 < other / count < 20:
+        message = (
+            f"The price divides by {amount(count)} shares in {origin}. The market value in {cap} and the "
+            f"price in {quote} give {amount(other)}."
+        )
+        fixes: Fixes = {origin: Binary("/", Ref.to(cap), Ref.to(quote))}
+        yield Finding(WARNING, origin, message, (*shares.cells, cap), fixes, certain=False)

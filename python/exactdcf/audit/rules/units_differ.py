@@ -1,11 +1,12 @@
 """The value, the debt and the shares seem to be in different units, such as thousands and millions."""
 
 import math
+from itertools import permutations
 
 from exactdcf.audit.find import labels
+from exactdcf.audit.find.balances import quotes
 from exactdcf.audit.find.bridge import ITEMS, OWED, BridgeReading, bridge_of
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.nearby import titled
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.fixes import typed
@@ -18,11 +19,11 @@ from exactdcf.table.units import unit_in, words_of
 WRONG = {"A13": "Total debt", "B13": 500_000, "B28": "=B26-B13+B27"}
 RIGHT = {"B28": "=B26-B13/1000+B27"}
 _SCALES = {"thousands": 3, "millions": 6, "billions": 9}
-_QUOTED = labels.words(r"current|market|today|last|clos|\bcmp\b|^\W*(share |stock )?price\W*$")
 _FAR = 2.1  # powers of ten
 _MOST_YEARS = 60  # of the largest flow, in a value
 _LEAST_PRICE = 0.02
-_LEAST_QUOTE = 0.15  # less is rather a rate, in a table beside the label
+_MOST_PAIRED = 8
+_MOST_VALUES = 8  # in one item of the bridge
 
 
 @AuditRule(Stage.BRIDGE, 70, WARNING, WRONG, RIGHT)
@@ -69,8 +70,12 @@ def _declared(texts: list[str]) -> int | None:
 
 def _items(reading: FoundValuation, bridge: BridgeReading, value: float) -> list[tuple[Summand, int]]:
     items, wacc = [item for item in bridge.of(*ITEMS) if item.amount], built_rates(reading)[0].wacc
-    if huge := [item for item in items if abs(item.amount) > 30 * value]:
-        return [(item, _gap(value / 5, abs(item.amount))) for item in huge]
+    flow = max(abs(period.amount) for period in reading.periods) / abs(reading.scale or 1)
+    most = min(30 * value, max(_MOST_VALUES * value, 2 * _MOST_YEARS * flow))
+    if huge := [item for item in items if abs(item.amount) > most]:
+        return [(item, _gap(value / 20, abs(item.amount))) for item in huge]
+    if odd := _rescaled(items):
+        return odd
     debts = [item for item in items if item.meaning in OWED - {Meaning.NET_DEBT, Meaning.NET_CASH}]
     power = _gap(value * wacc.leverage, -sum(item.amount for item in debts)) if wacc else 0
     if power > 0 and wacc and wacc.leverage > 0.02:
@@ -80,17 +85,23 @@ def _items(reading: FoundValuation, bridge: BridgeReading, value: float) -> list
     return []
 
 
+def _rescaled(items: list[Summand]) -> list[tuple[Summand, int]]:
+    """Of two balances from one column of a statement, the one whose units are changed on its way."""
+    linked = [item for item in items if len(item.cells) > 1 and not item.parts]
+    for one, other in permutations(linked[:_MOST_PAIRED], 2):
+        (sheet, _, column), own = one.cells[-1], abs(one.weight_of(one.cells[-1]))
+        beside = (sheet, column) == (other.cells[-1].sheet, other.cells[-1].column)
+        plain = beside and abs(other.weight_of(other.cells[-1])) == 1
+        alike = not _gap(abs(one.chain[-1][1].value), abs(other.amount))
+        if plain and alike and _gap(abs(one.amount), abs(other.amount)) and (power := _gap(1, own)):
+            return [(one, power)]
+    return []
+
+
 def _of_the_price(reading: FoundValuation, bridge: BridgeReading, shares: Summand, price: float) -> int:
     book = reading.book
-    quotes = [
-        quote
-        for text, cell in titled(book, Meaning.PRICE)
-        if _QUOTED.search(text)
-        and cell not in reading.discounting.discounted
-        and (quote := book.number(cell) or 0) > _LEAST_QUOTE
-    ]
-    if quotes:
-        return min((_gap(quote, price) for quote in quotes), key=abs)
+    if quoted := quotes(reading):
+        return min((_gap(quote, price) for _, quote in quoted), key=abs)
     of_value = _declared([labels.label(book, cell) for cell in bridge.cells[-2::-1]])
     of_shares = _declared(shares.labels[:1])
     declared = _gap(10.0 ** (of_value - of_shares), bridge.scale) if of_value and of_shares else 0

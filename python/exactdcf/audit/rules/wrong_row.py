@@ -19,7 +19,7 @@ RIGHT = {"C7:G7": "=C13"}
 _OF_A_PERIOD = PROFITS | {Meaning.REVENUE, Meaning.TAX, Meaning.INTEREST, Meaning.DIVIDENDS}
 _INVESTING = {Meaning.CAPEX, Meaning.DEPRECIATION, Meaning.WORKING_CAPITAL_CHANGE}
 _BALANCES = {Meaning.LIABILITIES, Meaning.ASSETS, Meaning.CURRENT_ASSET, Meaning.CURRENT_LIABILITY}
-_NO_BALANCE = _OF_A_PERIOD | FLOWS | {Meaning.SHARES}
+_NO_BALANCE = _OF_A_PERIOD | _INVESTING | FLOWS | {Meaning.SHARES}
 # What each cannot be a copy of. Capex may be set equal to D&A, and the reverse.
 _IS_NOT = {
     **dict.fromkeys((Meaning.REVENUE, Meaning.EBITDA, Meaning.EBIT, Meaning.TAX), _OF_A_PERIOD | _INVESTING),
@@ -31,7 +31,11 @@ _IS_NOT = {
     Meaning.BORROWING: _OF_A_PERIOD,
     Meaning.NET_DEBT: _NO_BALANCE | _BALANCES,
     Meaning.CASH: _NO_BALANCE | _BALANCES | {Meaning.DEBT, Meaning.OPERATING_FLOW},
-    Meaning.SHARES: _OF_A_PERIOD | {Meaning.DEBT, Meaning.NET_DEBT, Meaning.CASH, Meaning.EQUITY_VALUE},
+    Meaning.CLAIM: _BALANCES | {Meaning.SHARES, Meaning.DEBT, Meaning.CASH},
+    Meaning.SHARES: _OF_A_PERIOD
+    | _INVESTING
+    | _BALANCES
+    | {Meaning.DEBT, Meaning.NET_DEBT, Meaning.CASH, Meaning.EQUITY_VALUE, Meaning.PRICE},
 }
 _NO_SIDE_LINE = (Meaning.REVENUE, Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT, Meaning.DEPRECIATION)
 _A_SIDE_LINE = words(r"^\W*(total )?((non.?operating|other)\W*)+(income|exp)|^\W*(cogs|sg ?& ?a|r ?& ?d)\W*$")
