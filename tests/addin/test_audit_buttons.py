@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -10,6 +11,7 @@ from exactdcf.audit.run import audit
 from exactdcf.excel.wording import without_flags
 from exactdcf.files.read import read_book
 from support import ROOT
+from support.com import ComError
 from support.excel import AMBER, RED
 
 # An analyst's sheet that adds its terminal value undiscounted.
@@ -102,7 +104,36 @@ def test_the_audit_sees_number_formats_and_hidden_sheets_as_the_command_does(eit
     assert live.formats == {cell: code for cell, code in saved.formats.items() if cell in saved.values}
 
 
-def test_the_waterfall_is_drawn_to_scale(excel):
+def test_the_waterfall_is_a_chart_of_the_sheets_own_cells(excel, monkeypatch):
+    """pyOpenVBA has no charts, so xlwings' Windows code is given Excel's collection of them."""
+    objects, series = mock.MagicMock(), [mock.MagicMock() for _ in range(4)]
+    frame = objects.Add.return_value
+
+    def named(_):
+        if objects.Add.call_count == frame.Delete.call_count:
+            raise ComError("There is no such chart.")
+        return frame
+
+    objects.Item.side_effect = named
+    frame.Chart.SeriesCollection.return_value = mock.MagicMock(Count=4, __iter__=lambda _: iter(series))
+    monkeypatch.setattr(excel.engine.Sheet, "charts", property(lambda _: excel.engine.Charts(xl=objects)))
+    for edge in ("top", "left"):
+        monkeypatch.setattr(excel.engine.Range, edge, 0.0)
+    excel.new(ANALYST, "DCF")
+    assert "█" not in audited(excel).text
+    (source, by), _ = frame.Chart.SetSourceData.call_args
+    heads, stated, step, consistent = source.Value2
+    too_much = TERMINAL - TERMINAL / 1.1**3
+    assert (heads, by, frame.Chart.ChartType) == (("Bar", "Base", "Total", "Rise", "Fall"), 2, 52)  # stacked
+    assert (stated[2], step[1], step[4], consistent[2]) == pytest.approx(
+        (RIGHT + too_much, RIGHT, too_much, RIGHT)
+    )
+    assert [each.Format.Fill.ForeColor.RGB for each in series[::3]] == [0xFFFFFF, 0x4D50C0]
+    assert "█" not in audited(excel).text
+    assert (objects.Add.call_count, frame.Delete.call_count) == (2, 1)
+
+
+def test_where_excel_draws_no_chart_the_waterfall_is_of_characters(excel):
     excel.new(ANALYST, "DCF")
     bars = [row[1] for row in audited(excel).rows if "█" in str(row[1])]
     stated, change, consistent = (bar.count("█") for bar in bars)

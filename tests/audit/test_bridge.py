@@ -23,7 +23,7 @@ SHEET = {
     "J35:L35": [210, 210, 210],
     "J36:L36": [400, 450, 500],
     "J37:L37": [700, 750, 800],
-    "J38:L38": [18, 19, 20],
+    "J38:L38": [15, 17, 20],
     "J39:L39": [55, 58, 60],
 }
 PER_SHARE = {
@@ -68,6 +68,16 @@ MISTAKES = {  # the code, the cells, and what the fix does to the price
         (800 - 20) / 100,
     ),
     "goodwill among the cash": ("bridge-wrong-row", {**SHEET, "B27": "=L34+L35"}, -2.1),
+    "other current assets as cash": (
+        "bridge-wrong-row",
+        {"A13": "Other current assets", "B13": 70, "B28": "=B26-B20+B27+B13"},
+        -0.7,
+    ),
+    "debt that is discounted": (
+        "bridge-wrong-year",
+        {"A13": "Less: debt", "B13": "=B20*C11", "B28": "=B26-B13+B27"},
+        5 / (1 + (1340 * 0.112 + 500 * 0.045) / 1840) - 5,
+    ),
     "cash that reads capex": ("wrong-row", {**SHEET, "I34": "Cash at bank", "B27": "=L39"}, -0.1),
     "cash at two dates": ("bridge-item-twice", {**SHEET, "B27": "=K34+L34"}, -0.4),
     "a loan beside the total that holds it": (
@@ -109,7 +119,14 @@ MISTAKES = {  # the code, the cells, and what the fix does to the price
         None,
     ),
 }
+EARNINGS = {"A10": "Net income", "C10:G10": "=C4-C5", "A22": "Discount rate", "B22": 0.1, "B28": None}
 SOUND = {
+    "the way back to the firm, named after its method": {
+        "A26": "Value of equity (FCFF)",
+        "A28": "Value of the firm (FCFE method)",
+        "B28": "=B26+B20-B27",
+        "B30": None,
+    },
     "cash that is rolled forward": {
         "I15:I17": ["Opening cash", "Net change in cash", "Closing cash"],
         "J15:J17": [30, 20, "=J15+J16"],
@@ -159,6 +176,19 @@ def test_a_sound_bridge_gets_no_finding(tmp_path, name):
 @pytest.mark.parametrize("label", ["Exchange rate", "EBITDA", "INR per USD"])
 def test_an_equity_that_is_divided_by_something_else_is_no_price(tmp_path, label):
     assert audited(tmp_path, {"A29": label, "B29": 83, "A30": "Result"}).valuations[0].price is None
+
+
+@pytest.mark.parametrize(("cash", "change"), [(800, [3.0]), (50, [])])
+def test_a_price_from_earnings_may_leave_out_net_debt_but_not_net_cash(tmp_path, cash, change):
+    found = audited(tmp_path, EARNINGS, {"B27": cash, "B30": "=B26/B29"}).findings
+    assert [each.price_impact for each in found if each.code == "debt-not-deducted"] == pytest.approx(change)
+
+
+@pytest.mark.parametrize(("label", "severity"), [("Result", "error"), ("Enterprise value", "warning")])
+def test_debt_and_cash_that_change_places_are_one_finding(tmp_path, label, severity):
+    cells = {"A26": "NPV", "A28": label, "B28": "=B26+B20-B27"}
+    (found,) = faults(audited(tmp_path, cells))
+    assert (found.severity, found.formula) == (severity, "=B26-B20+B27")
 
 
 def test_flows_per_share_give_a_price_and_no_bridge(tmp_path):

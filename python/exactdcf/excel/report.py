@@ -8,10 +8,11 @@ from typing import NamedTuple, TypeVar, cast
 import xlwings as xw
 
 from exactdcf.core.errors import InputError
-from exactdcf.excel import macros
+from exactdcf.excel import macros, waterfall
 from exactdcf.excel.wording import without_flags
 from exactdcf.grid import Cell, Place
 from exactdcf.reports.blocks import Block, Link, Paragraph, Plot, ReportTable, Section, Verdict
+from exactdcf.reports.waterfall import stacked
 from exactdcf.workbook.kit.styles import BAD, GENERAL, GOOD, NAVY
 
 # The sheet is ours for as long as this stands in A2.
@@ -31,6 +32,7 @@ class _Line(NamedTuple):
     fill: str | None = None
     link: str | None = None  # the first cell's formula, which may be blank
     bar: str | None = None  # the colour of a bar in the second cell
+    chart: Plot | None = None  # of the table whose heads these are
 
 
 def is_report(sheet: xw.Sheet) -> bool:
@@ -40,11 +42,20 @@ def is_report(sheet: xw.Sheet) -> bool:
 
 def write(book: xw.Book, name: str, blocks: Sequence[Block]) -> None:
     """Put the page on our sheet, and show it. A failure leaves no half-written page."""
-    lines = [_Line([name]), _Line([MARK]), *(line for block in blocks for line in (_Line(), *_lines(block)))]
+
+    def page(charts: bool) -> list[_Line]:
+        body = (line for block in blocks for line in (_Line(), *_lines(block, charts)))
+        return [_Line([name]), _Line([MARK]), *body]
+
     with book.app.properties(screen_updating=False, enable_events=False):
         sheet, is_new = _our_sheet(book, name)
         try:
-            _fill(book, sheet, lines)
+            _fill(book, sheet, lines := page(charts=True))
+            if not all(
+                waterfall.draw(sheet, line.chart, at) for at, line in enumerate(lines, 1) if line.chart
+            ):
+                sheet.clear()
+                _fill(book, sheet, page(charts=False))
         except BaseException:
             if is_new:
                 sheet.delete()
@@ -70,6 +81,7 @@ def _our_sheet(book: xw.Book, name: str) -> tuple[xw.Sheet, bool]:
                 sheet.clear()
             except Exception as error:
                 raise locked from error
+            waterfall.remove(sheet)
             return sheet, False
     added = macros.run(book.app, "AddSheet", book.name, "/".join(choices))
     if not added or not isinstance(added, str):
@@ -77,7 +89,7 @@ def _our_sheet(book: xw.Book, name: str) -> tuple[xw.Sheet, bool]:
     return book.sheets[added], True
 
 
-def _lines(block: Block) -> Iterator[_Line]:
+def _lines(block: Block, charts: bool) -> Iterator[_Line]:
     """A chart other than a waterfall has none: it is left to workbooks."""
     if isinstance(block, Section):
         if block.link:
@@ -88,7 +100,7 @@ def _lines(block: Block) -> Iterator[_Line]:
             if block.link and isinstance(part, Paragraph):
                 yield from _linked(Link(None), part.text)
             else:
-                yield from _lines(part)
+                yield from _lines(part, charts)
     elif isinstance(block, ReportTable):
         for heads in ([block.title], [column.head for column in block.columns]):
             if any(heads):
@@ -98,6 +110,9 @@ def _lines(block: Block) -> Iterator[_Line]:
     elif isinstance(block, Paragraph | Verdict):
         fill = _VERDICT_FILLS[block.good] if isinstance(block, Verdict) else None
         yield from (_Line([part], fill=fill) for part in _wrapped(block.text, _TEXT_WIDTH + 40))
+    elif block.kind == "waterfall" and charts:
+        title, heads, *rows = _lines((drawn := stacked(block)).table, charts)
+        yield from (title, heads._replace(chart=drawn), *rows, *[_Line()] * (waterfall.ROWS + 1))
     elif block.kind == "waterfall":
         yield from _waterfall(block)
 
@@ -107,7 +122,7 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 
 def _waterfall(plot: Plot) -> Iterator[_Line]:
-    """Bars of block characters. Unlike a chart they are cleared with the cells, and the same on a Mac."""
+    """Bars of block characters, where Excel would not draw the chart."""
     *levels, last = (cast(float, row[plot.series[0]]) for row in plot.table.rows)
     low, high = min(0, *levels), max(0, *levels)
     bars = [(0.0, levels[0]), *pairwise(levels), (0.0, last)]

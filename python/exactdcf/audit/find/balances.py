@@ -24,7 +24,9 @@ _BY_ITS_FIGURE = Meaning.DEBT, Meaning.NET_DEBT, Meaning.CASH, Meaning.SHARES
 _QUOTED = labels.words(r"current|market|today|last|clos|\bcmp\b|^\W*(share |stock )?price\W*$")
 _LEAST_QUOTE = 0.15  # less is rather a rate, in a table beside the label
 _DATE = labels.words(r"\bq[1-4]|[1-4]q|\b(fy)?20\d\d\b|\bfy ?\d\d")
-_MOVEMENT = labels.words(r"opening|beginning|\bbop\b|chang|increas|cash ?flow|repay|issu|draw|net income")
+_MOVEMENT = labels.words(
+    r"opening|beginning|\bbop\b|chang|increas|cash ?flow|repay|issu|draw|net income|total (assets|liab)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +117,7 @@ def quotes(reading: FoundValuation) -> list[tuple[Place, float]]:
 
 
 def sources(item: Summand) -> list[Summand]:
-    """An item and the rows that it adds up. A balance that is rolled forward by flows is taken as it is."""
+    """An item and the rows that it adds up. One that is rolled forward, or a plug, is taken as it is."""
 
     def opens(row: Summand) -> bool:
         rolled = any(_MOVEMENT.search(label) for part in row.parts for label in part.labels[:1])

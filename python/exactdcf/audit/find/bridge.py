@@ -6,7 +6,7 @@ from itertools import islice
 from weakref import WeakKeyDictionary
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import ITEMS, OWED, UNTOLD, label_after, recognised
+from exactdcf.audit.find.balances import ITEMS, OWED, UNTOLD, Recognised, label_after, recognised
 from exactdcf.audit.find.expressions import CellValue, Expr, Product, Sum, factors, links, product
 from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.reading import FoundValuation
@@ -19,6 +19,7 @@ from exactdcf.grid import Percent, Place
 __all__ = ["ITEMS", "OWED", "BridgeReading", "bridge_of"]
 _RESULTS = Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE, Meaning.PRICE
 _PER_SHARE = labels.words(r"per.share|/ ?share|\b[ed]ps\b")
+_METHOD = labels.words(r"\b[ul]?fcf[fe]?\b|(perpetu\w+|gordon) growth|exit multiple")
 _NO_COUNT = labels.words(
     r"%|/|\bx\b|\bfx\b|exchange|rate|ratio|multiple|times|upside|premium|return|moic|index|invest|cost"
     r"|\b(usd|eur|gbp|inr|cny|rmb|jpy|hkd|chf|cad)|years?\b|months|\bper\b|\bunits?\b|\bin\b"
@@ -73,6 +74,12 @@ class BridgeReading:
             if places <= {item.place for item in wrong} and _is_as_called(whole):
                 wrong = [whole, *(item for item in wrong if item.place not in places)]
         return wrong
+
+    def is_sure_of(self, item: Summand) -> bool:
+        """Whether its own label names it, and its sum is not called the firm's value, which may add debt."""
+        called = _called(item.algebra.book, item.within.at) if item.within else None
+        of_the_firm = called is Meaning.FIRM_VALUE and item.within and item.within.at in self.cells
+        return not isinstance(item, Recognised) and not of_the_firm
 
     def of(self, *meanings: Meaning) -> list[Summand]:
         return [item for item in self.items if item.meaning in meanings]
@@ -213,8 +220,9 @@ def _step_per_share(reading: FoundValuation, below: BridgeReading, cell: Place) 
 
 
 def _called(book: Book, cell: Place) -> Meaning | None:
-    after = meaning(label_after(book, cell))
-    return after if after in _RESULTS else meaning_of(book, cell)
+    """A result may be named after its method, as in `Value of the firm (FCFE)`."""
+    names = (meaning(_METHOD.sub("", text)) for text in (label_after(book, cell), label_of(book, cell)))
+    return next((name for name in names if name in _RESULTS), meaning_of(book, cell))
 
 
 def _outermost(reading: FoundValuation, whole: Expr) -> Iterator[Summand]:

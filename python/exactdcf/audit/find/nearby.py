@@ -58,7 +58,7 @@ def titled(book: Book, wanted: Meaning) -> Iterator[tuple[str, Place]]:
     """Each label of a kind, with the first number after it."""
     for title in titles(book, wanted):
         after = (moved(title, ACROSS, distance) for distance in range(1, _WIDEST))
-        cell = next((cell for cell in after if book.number(cell) is not None), None)
+        cell = next((cell for cell in after if isinstance(book.shown(cell), float)), None)
         if cell and meaning_of(book, cell) is wanted:
             yield str(book.value(title)), cell
 

@@ -27,7 +27,8 @@ _OF_THE_BUSINESS = words(
     r".*(goodwill|intangible|\bpp ?&? ?e\b|property,? (and )?plant|fixed assets|net block|inventor"
     r"|(trade|accounts?) receivable|prepaid|retained earnings|net worth|share capital|^\W*reserves"
     r"|(holders?|owners?)\W*s? (equity|funds)|total equity"
-    r"|^\W*other (current |non.?current )?(assets|liabilities))"
+    r"|^\W*other (current |non.?current )?(assets|liabilities|ca\b)"
+    r"|^\W*(total )?non.?.?current assets)"
 )
 _TRADE_BEARS_NO_INTEREST = (
     "What is owed in the course of trade bears no interest, and belongs in working capital."
@@ -55,11 +56,13 @@ def _misread(reading: FoundValuation, bridge: BridgeReading) -> Findings:
     rows = [(item, row) for item in bridge.items if item.amount for row in sources(item) if row.cells]
     if any(Meaning.LIABILITIES in item.meanings for item in bridge.items):
         return  # all liabilities are taken for debt, and that is one cause
-    if any(row.meaning is Meaning.CURRENT_ASSET and row is item for item, row in rows):
-        rows = []  # working capital is valued by its balances
+    kinds = {row.meaning for _, row in rows}
+    if Meaning.CURRENT_ASSET in kinds and (Meaning.CURRENT_LIABILITY in kinds or Meaning.CASH not in kinds):
+        return  # working capital is valued by its balances, or it stands in place of the cash
     found: dict[Meaning, list[tuple[Summand, Summand]]] = {}
     for item, row in rows:
-        kind = item.meaning or Meaning.DEBT
+        kind = item.meaning if item.meaning in ITEMS else None
+        kind = kind or (Meaning.DEBT if item.amount < 0 else Meaning.CASH)
         if row.amount * item.amount > 0 and _is_foreign(item, row) and bridge.of(*ITEMS):
             found.setdefault(kind, []).append((item, row))
     for kind, pairs in found.items():
@@ -67,7 +70,7 @@ def _misread(reading: FoundValuation, bridge: BridgeReading) -> Findings:
         trade = item.amount < 0 and _OF_TRADE.search(row.labels[-1])
         message = f"The bridge counts {row.labels[-1]!r} in {row.cells[-1]} as "
         message += "debt. " + _TRADE_BEARS_NO_INTEREST if trade else f"{kind.value}."
-        relinked = row is item and not trade
+        relinked = row is item and item.meaning in ITEMS and not trade
         fixes = _relinked(reading, item) if relinked else rewritten(dropped(row) for _, row in pairs)
         yield about([*(row for _, row in pairs), item], WARNING, message, fixes, certain=False)
 
@@ -82,9 +85,10 @@ def _is_foreign(item: Summand, row: Summand) -> bool:
         and _OF_TRADE.search(origin)
     ):
         return True
-    if item.meaning not in (Meaning.DEBT, Meaning.CASH, Meaning.CLAIM) or meaning(origin) in ITEMS:
+    if meaning(origin) in ITEMS or not _OF_THE_BUSINESS.search(origin):
         return False
-    return bool(_OF_THE_BUSINESS.search(origin)) and not (row is item and len(row.cells) < 2)
+    # Under its own name, a claim is deducted on purpose.
+    return item.meaning in ITEMS or (item.meaning in (None, Meaning.CURRENT_ASSET) and item.amount > 0)
 
 
 def _relinked(reading: FoundValuation, item: Summand) -> Fixes:

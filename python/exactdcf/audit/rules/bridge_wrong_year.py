@@ -3,18 +3,18 @@
 from collections import Counter
 
 from exactdcf.audit.find.bridge import ITEMS, bridge_of
-from exactdcf.audit.find.expressions import CellValue
+from exactdcf.audit.find.expressions import CellValue, factors
 from exactdcf.audit.find.lines import moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year
 from exactdcf.audit.find.summands import Summand, label_of
 from exactdcf.audit.find.years import YearHeading, year_of
-from exactdcf.audit.fixes import Fixes
+from exactdcf.audit.fixes import Fixes, swapped
 from exactdcf.audit.rewrites import about
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
-from exactdcf.formulas.nodes import Node, Ref, rewrite
+from exactdcf.formulas.nodes import Binary, Node, Ref, rewrite
 from exactdcf.grid import Place
 
 WRONG = {"A13": "Debt balance", "B13": 500, "C13:G13": "=B13*1.03", "B28": "=B26-G13+B27"}
@@ -31,6 +31,7 @@ def check(reading: FoundValuation) -> Findings:
     rows += [bridge.shares] if bridge.shares else []
     found = list(filter(None, (_misdated(reading, row, first) for row in rows))) if first else []
     if not found:
+        yield from _discounted(reading, bridge.of(Meaning.CASH, Meaning.DEBT, Meaning.NET_DEBT))
         yield from _of_two_dates(reading, [row for row in rows if row is not bridge.shares])
         return
     (link, late, _), fixes = max(found, key=lambda each: each[1]), Fixes()
@@ -53,6 +54,23 @@ def check(reading: FoundValuation) -> Findings:
     yield Finding(
         ERROR if sure else WARNING, next(iter(fixes), link.target), message, cells, fixes, certain=sure
     )
+
+
+def _discounted(reading: FoundValuation, items: list[Summand]) -> Findings:
+    """Today's balances that are discounted as if they were flows."""
+    fixes, rows = Fixes(), []
+    for item in items:
+        whole = item.chain[-1][1]
+        factor = next((part for _, part in factors(whole) if reading.discounting.factor(part)), None)
+        if item.amount and factor and isinstance(whole.node, Binary) and whole.node.right is factor.node:
+            fixes |= swapped(reading.algebra, whole.at, whole.node, whole.node.left)
+            rows.append(item)
+    if rows:
+        message = (
+            f"{rows[0].label!r} in {rows[0].place} is discounted. "
+            "The bridge takes the balances of the valuation date, as they stand."
+        )
+        yield about(rows, WARNING, message, fixes, certain=False)
 
 
 def _of_two_dates(reading: FoundValuation, rows: list[Summand]) -> Findings:
@@ -123,6 +141,7 @@ def _misdated(
         stub = late == 1 and (
             min(p.time for p in reading.periods if p.time > 0) < 0.5 or link.target not in book.formulas
         )
+        stub = stub or (late == -1 and not reading.periods[0].time)  # that year's flow is counted too
         if not late or stub or header.is_calendar != first.is_calendar or book.number(today) is None:
             return None
         shown = Summand(row.algebra, link, 1, link)

@@ -3,7 +3,7 @@
 A warning if it is called net debt.
 """
 
-from exactdcf.audit.find.balances import Recognised, is_only_cash
+from exactdcf.audit.find.balances import is_only_cash
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.rewrites import about, rewritten, turned
@@ -37,6 +37,6 @@ def check(reading: FoundValuation) -> Findings:
         "It belongs to the shareholders, and must be added."
     )
     overdrawn = any(item.chain[-1][0] > 0 and item.weight > 0 for item in cash)
-    sure = not overdrawn and not any(isinstance(item, Recognised) for item in cash)
+    sure = not overdrawn and all(map(bridge.is_sure_of, cash))
     rows = bridge.to_turn(rows)
     yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)

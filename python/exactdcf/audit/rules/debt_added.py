@@ -1,6 +1,5 @@
 """Debt, or another claim ahead of the shareholders, is added to the firm's value."""
 
-from exactdcf.audit.find.balances import Recognised
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.rewrites import about, rewritten, turned
@@ -28,9 +27,10 @@ def check(reading: FoundValuation) -> Findings:
     message = (
         f"{first.label!r} in {first.place} adds {amount(first.amount)} to the equity. It must be deducted."
     )
-    sure = first.meaning is Meaning.DEBT and "cash" not in first.label.lower()
-    sure = sure and (bridge.called_equity or not bridge.guessed) and not isinstance(first, Recognised)
-    if sure and (cash := [item for item in bridge.of(Meaning.CASH) if item.amount < 0]):
+    plain = first.meaning is Meaning.DEBT and "cash" not in first.label.lower()
+    cash = [item for item in bridge.of(Meaning.CASH) if item.amount < 0 and plain]
+    sure = plain and bridge.is_sure_of(first) and bool(cash or bridge.called_equity or not bridge.guessed)
+    if cash:
         rows += cash
         message += f" The cash in {cash[0].place} is deducted, and must be added."
     rows = bridge.to_turn(rows)
@@ -38,4 +38,4 @@ def check(reading: FoundValuation) -> Findings:
         message = (
             f"{rows[0].label!r} in {rows[0].place} has the wrong sign: debt is added, and cash deducted."
         )
-    yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
+    yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure or bool(cash))

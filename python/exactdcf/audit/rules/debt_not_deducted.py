@@ -1,5 +1,7 @@
 """The firm's value is taken for the equity's, with no debt deducted. A warning if the flows are unclear."""
 
+import math
+
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.balances import is_only_cash
 from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of
@@ -39,6 +41,7 @@ def check(reading: FoundValuation) -> Findings:
         return
     of_the_firm = built.is_wacc or meaning_of(reading.book, reading.place) is Meaning.FIRM_VALUE
     if kind is not FlowKind.FIRM and not (kind is FlowKind.UNKNOWN and of_the_firm) and not bridge.bypassed:
+        yield from _net_cash_left_out(reading, bridge)
         return
     if bridge.bypassed and bridge.price:
         message = (
@@ -120,6 +123,24 @@ def _no_bridge(reading: FoundValuation, bridge: BridgeReading) -> Findings:
                 fixes = rewritten([followed(value, [term])])
                 yield Finding(WARNING, bridge.price, message, (*bridge.cells, cell), fixes, certain=False)
             return
+
+
+def _net_cash_left_out(reading: FoundValuation, bridge: BridgeReading) -> Findings:
+    """A price from earnings or unnamed flows. The debt may be paid for in them, but idle cash is not."""
+    if bridge.items or reading.others or not bridge.price or not bridge.value:
+        return
+    cash, debt = (balance_today(reading, wanted) for wanted in (Meaning.CASH, Meaning.DEBT))
+    if not cash or not debt or not graph_of(reading.book).downstream([cash]).isdisjoint(reading.cells):
+        return
+    net = reading.algebra.cell(cash).value - abs(reading.algebra.cell(debt).value)
+    if _LEAST_LEVERAGE < net / (bridge.value.expr.value or math.inf) < 1:
+        message = (
+            f"The price leaves out net cash of {amount(net)}: the cash in {cash}, less the debt in {debt}. "
+            "Add it, unless the flows hold all that it earns."
+        )
+        terms = [(1, Ref.to(cash)), (-reading.algebra.cell(debt).value or -1, Ref.to(debt))]
+        fixes = rewritten([followed(bridge.value, [*terms])])
+        yield Finding(WARNING, bridge.price, message, (*bridge.cells, cash, debt), fixes, certain=False)
 
 
 def _as_text(book: Book, cell: Place) -> float:

@@ -18,7 +18,7 @@ WRONG = {"B30": "=B28/90"}
 RIGHT = {"B30": "=B28/B29"}
 _ROUNDED = 0.02
 _FARTHEST = 1.5  # times the count: a number further off is something else
-_DILUTED = 1.25  # times the count behind the market's value: options and a stale quote explain no more
+_DILUTED = 1.8  # times the count behind the market's value: options and a stale quote explain no more
 _MOST_READERS = 12
 
 
