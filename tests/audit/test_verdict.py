@@ -38,7 +38,7 @@ def test_no_findings_is_said_when_every_stage_was_checked(tmp_path, layout):
         ({"fcf": [130, 140, 150, 160, 170]}, ["cash_flow"]),
         ({"equity": None, "price": None}, ["bridge"]),
         ({"tv": 2500}, ["terminal_value"]),
-        ({"g": "=1/0"}, list(STAGES)),
+        ({"g": "=1/0"}, ["discounting", "terminal_value"]),
     ],
 )
 def test_a_stage_that_was_not_read_is_named_with_the_reason(tmp_path, changes, stages):
