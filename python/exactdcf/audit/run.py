@@ -95,7 +95,7 @@ class _Fixing:
         self.book = discounting.algebra.book
         self.written = {cell: tree for cell in audited.mended if (tree := self.book.tree(cell))}
         self.pricers = {reading.place: Pricer(reading, self.written) for reading in readings}
-        self.broken = {each.place: each for each in readings[:1] if self.book.number(each.place) is None}
+        self.broken = {each.place: each for each in readings if self.book.number(each.place) is None}
         self.readings = {reading.place: reading for reading in readings if reading.proved and reading.stated}
         self.found: list[PricedFinding] = []
         # By valuation: the findings that are not in its formulas, so that their impacts must be added to it.

@@ -111,8 +111,8 @@ def _lines(block: Block, charts: bool) -> Iterator[_Line]:
         fill = _VERDICT_FILLS[block.good] if isinstance(block, Verdict) else None
         yield from (_Line([part], fill=fill) for part in _wrapped(block.text, _TEXT_WIDTH + 40))
     elif block.kind == "waterfall" and charts:
-        title, heads, *rows = _lines((drawn := stacked(block)).table, charts)
-        yield from (title, heads._replace(chart=drawn), *rows, *[_Line()] * (waterfall.ROWS + 1))
+        title, head, *rows = _lines((drawn := stacked(block)).table, charts)
+        yield from (title, head._replace(chart=drawn), *rows, *[_Line()] * (waterfall.ROWS + 1))
     elif block.kind == "waterfall":
         yield from _waterfall(block)
 
