@@ -1,5 +1,6 @@
 """What fills the places of a rate, a perpetuity and a discount factor; and sound models that look wrong."""
 
+from datetime import date
 from itertools import pairwise
 
 import pytest
@@ -136,12 +137,19 @@ def test_an_unusual_sound_model_is_left_alone(tmp_path, changes, value):
 
 DATED = {"A32": "Valuation date", "B32": "=DATE(2026,3,31)", "A33": "Year end", "B33": "=DATE(2025,12,31)"}
 DATED |= {"A34": "Stub", "B34": "=YEARFRAC(B32,B33)"}
+STUB = {"A13": "Stub", "B13": 0.8, "C12": "=C10*B13*C11"}
+YEAR_END = {"A33": "Fiscal year end", "B32": date(2025, 9, 30), "B33": date(2026, 3, 31)}
+YEAR_END |= {"B35": date(2026, 6, 30), "B34": "=YEARFRAC(B32,B35)", "C12": "=C10*B34*C11"}
 
 
 @pytest.mark.parametrize(
     ("code", "changes"),
     [
         ("past-flows", DATED | {"C2": "=B34", "D2:G2": "=C2+1", "C12": "=C10*B34*C11"}),
+        ("stub-periods", STUB | {"C2": "=B13/4", "D2": "=B13+0.5", "E2:G2": "=D2+1"}),
+        ("stub-over-a-year", DATED | YEAR_END),
+        ("periods-not-years", {"B26": "=XNPV(B22,C10:G10,C1:G1)"}),
+        ("rate-on-wrong-base", {"A13": "Interest expense", "B13": 30, "G20": 500, "B18": "=B13/G20"}),
         ("growth-near-rate", {"B23": 0.08, "B16": 0.12}),
         ("premium-less-risk-free", {"B14": 0.015, "B17": "=B14+B15*(B16-B14)"}),
         ("flow-repeated", {"B26": "=NPV(B22,C10:G10,B24+G10)"}),
@@ -156,3 +164,14 @@ def test_timing_and_growth(tmp_path, code, changes):
 def test_the_time_since_the_year_ended_may_be_taken_off_the_periods(tmp_path):
     changes = DATED | {"C2:G2": "=C1-2025-$B$34", "C12": "=C10*C2*C11"}
     assert "past-flows" not in codes(audited(tmp_path, changes))
+
+
+def test_the_fix_of_a_capm_reaches_its_typed_copy(tmp_path):
+    changes = {
+        "B17": "=B14*B15+B16",
+        "A13": "Cost of equity",
+        "B13": 0.108,
+        "B22": FORMULA.replace("B17", "B13"),
+    }
+    result = audited(tmp_path, changes)
+    assert (codes(result), result.valuations[0].consistent) == (["capm-formula"], pytest.approx(VALUE))

@@ -71,7 +71,19 @@ def _built(reading: FoundValuation, rate: Rate) -> BuiltRate:
     near += [far for each in near for far in islice(links(algebra.source(each)), 4)]
     candidates = (rate.expr, *(each for each in near if role(algebra, each) in (Role.WACC, Role.KE)))
     found = next(filter(None, (_read(algebra, rate, expr) for expr in candidates)), None)
-    return replace(found, link=link) if found else BuiltRate(rate)
+    return _through_a_typed_ke(algebra, replace(found, link=link)) if found else BuiltRate(rate)
+
+
+def _through_a_typed_ke(algebra: WorkbookAlgebra, built: BuiltRate) -> BuiltRate:
+    """With the CAPM of the cell that the WACC's cost of equity was copied from, if it was."""
+    cells = algebra.cells(built.ke) if built.is_wacc and not built.capm else []
+    if not cells or not built.ke or algebra.tree(cells[-1]) is not None:
+        return built
+    for cell in map(algebra.cell, labelled(algebra, Role.KE)):
+        capm = capm_of(algebra, cell) if abs(cell.value - built.ke.value) <= COPIED else None
+        if capm and cell.target not in graph_of(algebra.book).downstream(cells[-1:]):
+            return replace(built, ke=cell, capm=capm, link=built.link | {cells[-1]: Ref.to(cell.target)})
+    return built
 
 
 def _read(algebra: WorkbookAlgebra, rate: Rate, expr: Expr) -> BuiltRate | None:

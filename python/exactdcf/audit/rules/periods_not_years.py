@@ -2,6 +2,8 @@
 
 from itertools import pairwise
 
+from exactdcf.audit.find.expressions import same
+from exactdcf.audit.find.functions import DAYS_IN_YEAR
 from exactdcf.audit.find.lines import span
 from exactdcf.audit.find.timing import timing_cells
 from exactdcf.audit.find.years import year_of
@@ -15,7 +17,12 @@ RIGHT = {"C2:G2": [1, 2, 3, 4, 5]}
 @AuditRule(Stage.DISCOUNTING, 92, WARNING, WRONG, RIGHT, "discount-timing")
 def check(reading: FoundValuation) -> Findings:
     periods, length = reading.periods, reading.length
-    if len(periods) < 4 or not reading.one_flow_a_period or not reading.terminals or not 0.2 < length < 0.8:
+    days = same(length * DAYS_IN_YEAR, 1, 1e-4)  # XNPV takes the years' numbers for dates
+    if (
+        len(periods) < 4
+        or not reading.one_flow_a_period
+        or not (days or (reading.terminals and 0.2 < length < 0.8))
+    ):
         return
     years = [
         year.year for cell in reading.cells if (year := year_of(reading.book, cell)) and year.is_calendar
@@ -30,5 +37,13 @@ def check(reading: FoundValuation) -> Findings:
             f"{few([number(period.time) for period in periods])} periods. Each should take "
             "one more than the one before."
         )
+        message += " XNPV needs dates, and takes the years' numbers for days." * days
         cells = tuple(cell for flow in reading.flows[1:] for cell in timing_cells(reading.algebra, flow))
-        yield Finding(WARNING, (*cells, reading.place)[0], message, cells, impact=impact, certain=False)
+        yield Finding(
+            WARNING,
+            (*cells, reading.place)[0],
+            message,
+            (*cells, reading.place),
+            impact=impact,
+            certain=False,
+        )

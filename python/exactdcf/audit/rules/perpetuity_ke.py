@@ -1,5 +1,6 @@
 """Ke or beta is levered with (1 − T)·D/E, a formula for level debt, on flows that are no level perpetuity."""
 
+from exactdcf.audit.find import labels
 from exactdcf.audit.find.capital import capital_of, relevering
 from exactdcf.audit.find.factors import figures_of, titles
 from exactdcf.audit.find.terminal import TERMINAL
@@ -9,6 +10,8 @@ from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValu
 
 WRONG = {"B17": "=0.1+(0.1-B18)*(1-B19)*B20/B21"}
 RIGHT = {"B17": "=0.1+(0.1-B18)*B20/B21"}
+
+_AFTER_THE_FORECAST = labels.words(TERMINAL.pattern + r"|terminal (year )?cash")
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 20, WARNING, WRONG, RIGHT)
@@ -21,7 +24,9 @@ def check(reading: FoundValuation) -> Findings:
     of_beta = any(each.of_beta for each in found)
     if of_beta:
         book = reading.book  # it is the custom for a going concern, whose WACC may serve its parts too
-        lasting = reading.terminals or any(figures_of(book, title) for title in titles(book, TERMINAL))
+        lasting = reading.terminals or any(
+            figures_of(book, title) for title in titles(book, _AFTER_THE_FORECAST)
+        )
         applies = not lasting and not is_going_concern(reading)
     else:
         debts = {round(capital.amount or 0, 6) for capital in capitals if capital}

@@ -8,6 +8,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import BuiltRate
 from exactdcf.audit.find.roles import Role
 from exactdcf.audit.find.summands import meaning_of
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.judging import over_rates
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
@@ -44,6 +45,15 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
                 f"Divide it by {right.value}."
             )
             return Finding(WARNING, below.at, message, (*algebra.cells(inputs[kind]), *cells), certain=False)
+        years = [year_of(reading.book, each[-1]) for each in (algebra.cells(above), cells)]
+        if years[0] and years[1] and years[0].is_calendar and years[1].is_calendar:
+            gap = years[0].year - years[1].year
+            if gap and not (kind is Role.KD and gap == 1):  # interest is paid on the opening debt
+                message = (
+                    f"The {NAMES[kind]} in {below.at} divides {paid.value} of {years[0].year} by a figure of "
+                    f"{years[1].year}, in {cells[-1]}."
+                )
+                return Finding(WARNING, below.at, message, tuple(cells), certain=False)
         if debt and built.wacc and built.wacc.adds_up and (finding := _two_debts(reading, below, debt)):
             return finding
     return None

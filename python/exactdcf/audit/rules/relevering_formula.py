@@ -56,7 +56,9 @@ _INPUTS = (Role.BETA, Role.TAX, Role.GEARING, Role.DEBT, Role.EQUITY, Role.DEBT_
 def check(reading: FoundValuation) -> Findings:
     found = list(over_rates(reading, _judge))
     yield from found
-    if not found and not built_rates(reading)[0].capm:
+    capm = built_rates(reading)[0].capm
+    cells = reading.algebra.cells(capm.beta) if capm else []
+    if not found and (capm is None or (cells and reading.algebra.tree(cells[-1]) is None)):
         yield from islice(_behind_a_typed_rate(reading.algebra), 1)
 
 

@@ -1,6 +1,7 @@
-"""The first period is part of a year, and the later periods do not count from that stub."""
+"""The first period is part of a year, and the periods do not count from that stub."""
 
 from exactdcf.audit.find.expressions import same
+from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.audit.find.timing import halved_stub, stub_share, timing_cells
 from exactdcf.audit.judging import SLACK
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -17,7 +18,10 @@ def check(reading: FoundValuation) -> Findings:
         return
     share = stub_share(reading.algebra, flows[0]) or halved_stub(reading.algebra, flows[0])
     second = flows[1]
-    if share is None or any(abs(second.time - share.value - rest) < SLACK for rest in (0.5, 1)):
+    if share is None:
+        return
+    if any(abs(second.time - share.value - rest) < SLACK for rest in (0.5, 1)):
+        yield from _first_period(reading, flows[0], share.value, second.time - share.value)
         return
     in_the_middle = reading.mid_period or abs(flows[0].time - share.value / 2) < SLACK
     right = share.value + (0.5 if in_the_middle else 1)
@@ -32,3 +36,16 @@ def check(reading: FoundValuation) -> Findings:
     yield Finding(
         WARNING, cells[0], message, (*cells, *reading.algebra.cells(share)), impact=impact, certain=False
     )
+
+
+def _first_period(reading: FoundValuation, first: DiscountedAmount, stub: float, rest: float) -> Findings:
+    """The stub's own flow stands at its end, or in its middle if the later flows stand in theirs."""
+    if first.time > 0 and not any(abs(first.time - stub / by) < SLACK for by in (1, 2)):
+        right = stub if rest > 0.75 else stub / 2
+        message = (
+            f"The first period is {percent(stub)} of a year, so its flow is {count(right, 'period')} away. "
+            f"It is discounted {number(first.time)}."
+        )
+        cells = (*timing_cells(reading.algebra, first), reading.place)
+        impact = first.present * ((1 + first.factor.last_rate.value) ** (first.time - right) - 1)
+        yield Finding(WARNING, cells[0], message, cells, impact=impact, certain=False)

@@ -4,9 +4,8 @@ A note if it hardly moves the WACC.
 """
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.capital import multiplied
 from exactdcf.audit.find.expressions import same
-from exactdcf.audit.find.inputs import meant_for_a_blank
+from exactdcf.audit.find.inputs import cost_of_debt, meant_for_a_blank
 from exactdcf.audit.find.rates import COPIED, BuiltRate, labelled
 from exactdcf.audit.find.roles import Role
 from exactdcf.audit.fixes import replaced, typed
@@ -29,9 +28,10 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra, book, wacc = reading.algebra, reading.book, built.wacc
     if not wacc or not wacc.adds_up or not wacc.leverage or not wacc.tax_factors:
         return None
-    parts = (part for side, cost in wacc.debt.costs for _, part in multiplied(algebra, cost, side, depth=1))
-    kd = next((part for part in parts if same(part.value, wacc.kd, 1e-6) and algebra.cells(part)), None)
-    if kd is None or meant_for_a_blank(algebra, Role.KD, kd):
+    kd = cost_of_debt(algebra, wacc)
+    if kd is None or not algebra.cells(kd) or not same(kd.value, wacc.kd, 1e-6):
+        return None
+    if meant_for_a_blank(algebra, Role.KD, kd):
         return None
     cells, free = algebra.cells(kd), built.capm.risk_free if built.capm else None
     named = labels.named(book, cells, _SUBSIDISED)

@@ -3,13 +3,13 @@
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.capital import capital_of, multiplied
 from exactdcf.audit.find.expressions import Expr, same
+from exactdcf.audit.find.roles import AFTER_TAX
 from exactdcf.audit.fixes import without
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import percent
 
 WRONG = {"B18": "=0.06*(1-B19)"}
 RIGHT = {"B18": 0.06}
-_AFTER_TAX = labels.words(r"(after|post|net of).?tax|después de impuestos")
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 10, ERROR, WRONG, RIGHT)
@@ -24,7 +24,7 @@ def check(reading: FoundValuation) -> Findings:
         elif len(tax_factors) == 1:
             parts = [part for side, cost in capital.debt.costs for _, part in multiplied(algebra, cost, side)]
             cells = [algebra.cells(part) for part in parts if part is not tax_factors[0]]
-            if len(cells) == 1 and labels.named(reading.book, cells[0][-1:], _AFTER_TAX):
+            if len(cells) == 1 and labels.named(reading.book, cells[0][-1:], AFTER_TAX):
                 label = labels.label(reading.book, cells[0][-1])
                 if not label.lower().startswith(("pre", "before")):
                     found.append(

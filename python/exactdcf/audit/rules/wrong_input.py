@@ -27,7 +27,7 @@ _BY_CUSTOM = {
     (Role.KE, Role.MARKET),
 }
 _FLOWS = {Meaning.INTEREST, Meaning.REVENUE, Meaning.EBIT, Meaning.EBITDA, Meaning.NET_INCOME}
-_NOT_CAPITAL = {Meaning.CASH, Meaning.ASSETS, Meaning.SHARES, *_FLOWS}
+_NOT_CAPITAL = {Meaning.CASH, Meaning.ASSETS, Meaning.SHARES, Meaning.FIRM_VALUE, *_FLOWS}
 _COUNT = labels.words(r"outstanding|number|count|diluted|^shares$")
 _ROUNDED = 0.02
 Inputs = list[tuple[Role, Expr]]
