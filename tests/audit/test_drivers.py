@@ -2,8 +2,12 @@
 
 import pytest
 
+from exactdcf.audit.find.labels import label
 from exactdcf.audit.find.meanings import Meaning, meaning
+from exactdcf.files.read import read_book
+from exactdcf.grid import Place
 from support.rule_examples import audited
+from support.sheets import save
 
 MARGIN = {"A13": "EBIT margin", "B4": 180, "B13": "=B4/B3", "C13:G13": "=B13", "C4:G4": "=C3*C13"}
 STOCK = {"A40:A42": ["Cost of sales", "Inventory", "Inventory days"], "B40:G40": "=B3*0.6", "B41": 100}
@@ -26,6 +30,12 @@ EARNINGS |= {
     "B28": "=B26+B27",
 }
 EARNINGS |= {"A22": "Discount rate", "A26": "Present value"}
+ITEMS = {
+    "A40:A42": ["Receivables", "Inventory", "Payables"],
+    "A44:A46": ["Receivables", "Inventory", "Payables"],
+}
+ITEMS |= {"B40:G40": "=B3*0.02", "B41:G41": "=B3*0.15", "B42:G42": "=B3*0.07", "B8:G8": None}
+ITEMS |= {"C44:G44": "=C40-B40", "C45:G45": "=C41-B41", "C46:G46": "=C42-B42", "C9:G9": "=C44+C45-C46"}
 
 # By name: a sound model, what goes wrong in it, and the code of that.
 KINDS = {
@@ -40,6 +50,14 @@ KINDS = {
     "a cost that only the past adds": (COSTS, {"C43:G43": "=C40+C42"}, "unlike-its-history"),
     "amortisation is not added back": (STATEMENT, {"C6:G6": "=C41"}, "depreciation-differs"),
     "EBIT reads other income": (STATEMENT, {"C4:G4": "=C44"}, "wrong-row"),
+    "a cost is added from the third year": (COSTS, {"E4:G4": "=E3+E43"}, "sign-turns"),
+    "the change repeats a small balance": ({"B8:G8": "=B3*0.02"}, {"C9:G9": "=C8"}, "working-capital-level"),
+    "one balance among changes": (ITEMS, {"C44:G44": "=C40"}, "working-capital-level"),
+    "D&A is added to EBITDA less its tax": (
+        {"A4": "EBITDA", "C4:G4": "=C3*0.23", "C5:G5": None, "C10:G10": "=C4-C4*$B$19+C6*$B$19-C7-C9"},
+        {"C10:G10": "=C4-C4*$B$19+C6-C7-C9"},
+        "depreciation-twice",
+    ),
     "capex on the first year's revenue": ({}, {"C7:G7": "=$C$3*0.06"}, "stuck-reference"),
     "an outflow from a statement is subtracted": (
         EXTRACT | {"C10:G10": "=C4-C5+C6-C7+C9"},
@@ -70,6 +88,8 @@ def test_the_impact_is_the_way_back_to_the_sound_model(tmp_path, name):
         (
             {
                 "A40:A42": ["Receivables", "Inventory", "Net PP&E"],
+                "A43": "Total assets",
+                "C43:G43": "=SUM(C40:C42)",
                 "C40:G41": 9,
                 "C42:G42": 90,
                 "C7:G7": "=C42",
@@ -81,9 +101,15 @@ def test_the_impact_is_the_way_back_to_the_sound_model(tmp_path, name):
             | {"C4:G4": "=C41-C6"},
             "depreciation-differs",
         ),
+        ({"A13": "NWC % of change in revenue", "B13": 0.03, "C9:G9": "=C3*$B$13"}, "working-capital-level"),
         ({"A13": "Other income", "C13:G13": 20, "C4:G4": "=C3*0.16+C13"}, "income-on-cash"),
     ],
-    ids=["capex reads the balance", "EBITDA is the operating income", "other income in EBIT"],
+    ids=[
+        "capex reads the balance",
+        "EBITDA is the operating income",
+        "a share of growth on all revenue",
+        "other income in EBIT",
+    ],
 )
 def test_what_has_no_one_fix_is_a_warning(tmp_path, slip, code):
     assert (code, "warning") in [(f.code, f.severity) for f in audited(tmp_path, slip).findings]
@@ -129,3 +155,25 @@ def test_a_label_is_read_in_other_words():
         "Mandatory amortization": Meaning.BORROWING,
     }
     assert {label: meaning(label) for label in labels} == labels
+
+
+def test_a_label_may_stand_after_its_figure(tmp_path):
+    cells = {"A1": "Debt", "B1": 5, "E1": 0.1, "F1": "Discount rate", "A2": "Cash", "B2": 3, "C2": "see note"}
+    book = read_book(save(tmp_path / "after.xlsx", cells))
+    assert [label(book, Place("S", *at)) for at in ((1, 2), (1, 5), (2, 2))] == [
+        "Debt",
+        "Discount rate",
+        "Cash",
+    ]
+
+
+def test_a_flow_is_read_through_a_switch_between_cases(tmp_path):
+    cases = {"A40:A42": ["Flow", "Base", "Low"], "B40": 1, "C40:G40": "=OFFSET(C40,$B$40,0)", "C42:G42": 90}
+    cases |= {"C41:G41": "=C4-C5+C6+C7-C9", "C10:G10": "=C40"}
+    assert [finding.code for finding in serious(audited(tmp_path, cases))] == ["capex-sign"]
+
+
+def test_every_period_that_discounts_the_last_flow_is_found(tmp_path):
+    assert "flow-repeated" in [
+        finding.code for finding in audited(tmp_path, {"C12:G12": "=$G$10*C11"}).findings
+    ]

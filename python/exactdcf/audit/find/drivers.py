@@ -26,8 +26,7 @@ class Driver(NamedTuple):
 
 def origin(algebra: WorkbookAlgebra, cell: Place) -> Place:
     """The cell that another only repeats, with either sign."""
-    link = algebra.cell(cell)
-    return Summand(algebra, link, 1, link).cells[-1]
+    return Summand.at(algebra, cell).cells[-1]
 
 
 def drivers(algebra: WorkbookAlgebra, cell: Place, step: Step) -> Iterator[Driver]:

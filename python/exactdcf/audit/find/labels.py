@@ -71,8 +71,10 @@ def title(book: Book, place: Place, across: bool) -> str:
     line = (lines.rows.get(place.row) if across else lines.columns.get(place.column)) or []
     stop = bisect_left(line, place.column if across else place.row)
     for index in reversed(line[max(stop - _REACH, 0) : stop]):
-        text = sheet.values[(place.row, index) if across else (index, place.column)]
-        found = " ".join(str(text)[:_LONGEST].split())
+        at = (place.row, index) if across else (index, place.column)
+        if Place(place.sheet, *at) in book.rich_values:
+            continue  # a linked data type names a firm, and no row
+        found = " ".join(str(sheet.values[at])[:_LONGEST].split())
         if not _UNIT.match(found):
             break  # a short text is a unit if a label stands behind it, and else the label: Ke, TV
     return found

@@ -45,6 +45,11 @@ class Summand:
     term: Expr
     within: Expr | None = None
 
+    @staticmethod
+    def at(algebra: WorkbookAlgebra, cell: Place) -> "Summand":
+        """A cell on its own, counted once."""
+        return Summand(algebra, algebra.cell(cell), 1, algebra.cell(cell))
+
     @property
     def amount(self) -> float:
         """What it adds to the whole. The sign of this is its effective sign."""

@@ -9,9 +9,9 @@ from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.labels import title, words
 from exactdcf.audit.find.lines import ACROSS, DOWN, moved
-from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.nearby import in_line, step_at, titled
-from exactdcf.audit.find.summands import Summand, label_of, meaning_of
+from exactdcf.audit.find.summands import FLOWS, Summand, label_of, meaning_of
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.calculate import NotComputable, Scenario
 from exactdcf.formulas.graph import graph_of
@@ -19,6 +19,12 @@ from exactdcf.grid import Place
 
 BALANCES = frozenset({Meaning.WORKING_CAPITAL, Meaning.CURRENT_ASSET, Meaning.CURRENT_LIABILITY})
 WORKING = BALANCES | {Meaning.WORKING_CAPITAL_CHANGE}
+_OF_OTHER_STATEMENTS = (
+    *FLOWS,
+    *(Meaning.OPERATING_FLOW, Meaning.NET_INCOME, Meaning.CAPEX, Meaning.WORKING_CAPITAL_CHANGE),
+)
+_BALANCE_TOTAL = words(r"^\W*total (\S+ )?(assets|liabilities)")
+_LONGEST_STATEMENT = 30  # rows
 _DEEPEST = 3
 _MOST_YEARS_BACK = 6
 _MOST_FOLLOWED = 2_000  # formulas behind one change
@@ -75,6 +81,17 @@ def _is_only_owed(balance: Summand) -> bool:
     parts = [part for part in balance.parts if part.amount]
     owed = sum(part.meaning is Meaning.CURRENT_LIABILITY for part in parts)
     return 2 * owed > len(parts) and {part.weight for part in parts} == {balance.chain[-1][0]}
+
+
+def on_a_balance_sheet(book: Book, cell: Place) -> bool:
+    """By the totals below a cell: a cash flow statement lists changes under the balances' own names."""
+    down = DOWN if step_at(book, cell)[1] else ACROSS
+    for name in (label_of(book, moved(cell, down, far)) for far in range(1, _LONGEST_STATEMENT)):
+        if _BALANCE_TOTAL.search(name):
+            return True
+        if meaning(name) in _OF_OTHER_STATEMENTS:
+            break
+    return False
 
 
 def earlier(row: Summand) -> list[Summand]:
@@ -143,7 +160,7 @@ def _is_reported(algebra: WorkbookAlgebra, cell: Place) -> bool:
     total = next(in_line(book, cell, Meaning.OPERATING_FLOW, sides=(1,)), None)
     if total is None:
         return False
-    whole = Summand(algebra, algebra.cell(total), 1, algebra.cell(total))
+    whole = Summand.at(algebra, total)
     parts = whole.inside(lambda part: part.meaning in (None, *WORKING))
     return not parts or any(cell in part.cells and part.weight > 0 for part in parts)
 

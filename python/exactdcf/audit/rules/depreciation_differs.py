@@ -78,7 +78,7 @@ def _charged(flow: BuiltFlow) -> tuple[list[Summand], bool]:
         algebra = ebit.algebra
         for cell in (c for own in ebit.cells for c in graph_of(algebra.book).dependents(own)[:_MOST_READERS]):
             if meaning_of(algebra.book, cell) is Meaning.EBITDA:
-                parts = Summand(algebra, algebra.cell(cell), 1, algebra.cell(cell)).parts
+                parts = Summand.at(algebra, cell).parts
                 return [
                     part for part in parts if part.meaning is Meaning.DEPRECIATION and part.amount > 0
                 ], True

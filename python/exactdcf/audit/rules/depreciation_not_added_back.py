@@ -39,6 +39,10 @@ def _missing(flow: BuiltFlow) -> list[tuple[Summand, Place, bool]]:
     ]
     if len(rows) == 1:
         return [(capex[0], rows[0].place, True)]
-    near = in_line(capex[0].algebra.book, capex[0].place, Meaning.DEPRECIATION)
+    if not rows and any(row.meaning is Meaning.EBITDA for row in flow.below):
+        return []  # whatever its label, the profit is before D&A
+    # Capex that comes from a statement is gross, like the D&A that stands there with it.
+    own = (capex[0].place, *capex[0].cells[1:])
+    near = (cell for at in own for cell in in_line(capex[0].algebra.book, at, Meaning.DEPRECIATION))
     cell = next(near, None) if flow.start.meaning in AFTER_DEPRECIATION else None
     return [(capex[0], cell, False)] if cell else []

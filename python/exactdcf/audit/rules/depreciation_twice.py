@@ -38,7 +38,8 @@ def _twice(flow: BuiltFlow) -> list[tuple[str, Edit]]:
         return []
     ebitda, (row,) = next(row for row in every if row.meaning is Meaning.EBITDA), added
     problem = f"is added to the EBITDA in {ebitda.place}, from which it was never deducted."
-    taxed = ebitda.weight / abs(row.weight)
+    taxed = sum(each.weight for each in flow.rows if each.place == ebitda.place) or ebitda.weight
+    taxed /= abs(row.weight)
     shares = [part for each in (ebitda, row) for part in each.parts if len(each.parts) == 1]
     if any(0.1 < abs(part.weight) < 0.9 and part.meaning is not Meaning.REVENUE for part in shares):
         return []  # either may be after tax, whatever its label

@@ -75,7 +75,7 @@ def _finding(wanted: Meaning, found: list[tuple[Summand, Place]]) -> Finding:
 
 
 def _deducted(wanted: Meaning, row: Summand, cell: Place) -> Edit:
-    left_out = Summand(row.algebra, row.algebra.cell(cell), 1, row.algebra.cell(cell))
+    left_out = Summand.at(row.algebra, cell)
     if wanted is not Meaning.WORKING_CAPITAL_CHANGE:
         return followed(row, [(-left_out.amount, Ref.to(cell))])
     ways = {pair.releases_cash for pair in differences([left_out])}

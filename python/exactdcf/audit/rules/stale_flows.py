@@ -30,7 +30,7 @@ def check(reading: FoundValuation) -> Findings:
         algebra.formula(algebra.cells(algebra.cell(c))[-1]) for c in reading.cells[:3]
     ):
         return
-    typed = [Summand(algebra, algebra.cell(cell), 1, algebra.cell(cell)).cells[-1] for cell in reading.cells]
+    typed = [Summand.at(algebra, cell).cells[-1] for cell in reading.cells]
     years, called = [year for cell in typed if (year := year_of(book, cell))], meaning_of(book, typed[0])
     if len(years) < len(typed) or called not in _NAMES:
         return

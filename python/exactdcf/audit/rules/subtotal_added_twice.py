@@ -34,8 +34,7 @@ def _counted_twice(audited: AuditedBook, cell: Place) -> list[Summand]:
     algebra = audited.readings[0].algebra
     match algebra.tree(cell) if len(graph_of(audited.book).precedents(cell)) == 1 else None:
         case Call("SUM", (Ref() as ref,)) if ref.width == 1 and 2 < ref.height <= _LONGEST:
-            whole = algebra.cell(cell)
-            rows = {row.place: row for row in Summand(algebra, whole, 1, whole).parts}
+            rows = {row.place: row for row in Summand.at(algebra, cell).parts}
             for place, row in reversed(rows.items()):
                 parts = [part for _, part in summands(algebra.formula(place) or row.expr) if part.value]
                 inside = [rows.get(part.target) if isinstance(part, CellValue) else None for part in parts]

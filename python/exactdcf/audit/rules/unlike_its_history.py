@@ -136,7 +136,7 @@ def _like_the_past(
     for index, cell in enumerate(line):
         own, tree = moved(row, step, index), algebra.tree(cell)
         if taken:
-            parts = Summand(algebra, algebra.cell(cell), 1, algebra.cell(cell)).parts
+            parts = Summand.at(algebra, cell).parts
             fixes |= rewritten((turned if sign else dropped)(part) for part in parts if part.place == own)
         elif tree:
             fixes[cell] = Binary("+" if sign > 0 else "-", tree, Ref.to(own))

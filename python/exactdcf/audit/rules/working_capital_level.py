@@ -4,11 +4,13 @@ from itertools import islice, pairwise
 
 from exactdcf.audit.find.cash_flow import BuiltFlow, cash_flow_of
 from exactdcf.audit.find.expressions import links
+from exactdcf.audit.find.feeding import by_line
+from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import moved
 from exactdcf.audit.find.meanings import Meaning, is_a_change, measured
 from exactdcf.audit.find.nearby import in_line, step_at
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
-from exactdcf.audit.find.working_capital import WORKING, differences, earlier
+from exactdcf.audit.find.working_capital import BALANCES, WORKING, differences, earlier, on_a_balance_sheet
 from exactdcf.audit.rewrites import Edit, about, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
@@ -18,10 +20,23 @@ WRONG = {"C10:G10": "=C4-C5+C6-C7-C8"}
 RIGHT = {"C10:G10": "=C4-C5+C6-C7-C9"}
 _LEAST_SHARE = 0.05  # of revenue. A smaller one may be a year's change, loosely named
 _MOST_READERS = 8
+_NEAR = 4  # rows
+_OF_GROWTH = words(r"(chang\w+|increase|incremental|[δ∆]) ?(in )?(rev|sales)|(rev\w*|sales) (chang|increase)")
 
 
 @AuditRule(Stage.CASH_FLOW, 60, ERROR, WRONG, RIGHT, evident=True)
 def check(reading: FoundValuation) -> Findings:
+    found = list(_of_the_whole(reading))
+    yield from found
+    if not found and len(items := cash_flow_of(reading).each(_whole_items)) > 2:
+        message = (
+            f"The change in working capital takes {items[0].cells[-1]}, which is a whole balance. "
+            "Only its rise over the period counts."
+        )
+        yield about(items, WARNING, message, rewritten(map(_less_the_one_before, items)), certain=False)
+
+
+def _of_the_whole(reading: FoundValuation) -> Findings:
     rows = cash_flow_of(reading).each(_undifferenced)
     if not rows or _starts_from_nothing(reading, rows):
         return
@@ -61,6 +76,33 @@ def _undifferenced(flow: BuiltFlow) -> list[Summand]:
     return rows if len(rows) == 1 and rows[0].amount and not differences(rows) else []
 
 
+def _whole_items(flow: BuiltFlow) -> list[Summand]:
+    """Those that come from a balance sheet, or from the list of balances whose changes the others are."""
+    rows = flow.of(*WORKING)
+    items = rows[0].parts if len(rows) == 1 else rows
+    pairs = differences(items)
+    paired, changed = {row for pair in pairs for row in pair}, [pair.now.cells[-1] for pair in pairs]
+
+    def is_a_balance(item: Summand) -> bool:
+        cell = item.cells[-1]
+        in_column = (other for other in changed if (other.sheet, other.column) == (cell.sheet, cell.column))
+        listed = len(item.cells) > 1 and any(abs(cell.row - other.row) < _NEAR for other in in_column)
+        return (listed and item.meaning in BALANCES) or on_a_balance_sheet(item.algebra.book, cell)
+
+    whole = [item for item in items if item.cells and item.amount and item not in paired]
+    whole = [item for item in whole if not differences([item]) and not is_a_change(item.labels[-1])]
+    origins = by_line(rows[0].algebra.book, {item.cells[-1] for item in whole}) if whole else []
+    return [] if any(line[1:] for line in origins) else list(filter(is_a_balance, whole))
+
+
+def _less_the_one_before(row: Summand) -> Edit:
+    book, cell = row.algebra.book, row.cells[-1]
+    before = moved(cell, step_at(book, cell), -1)
+    if book.number(before) is None or abs(row.weight_of(cell)) != abs(row.weight):
+        return row, None
+    return replaced(row, [(row.weight_of(cell), Binary("-", Ref.to(cell), Ref.to(before)))])
+
+
 def _is_called_a_balance(row: Summand) -> bool:
     return row.meanings[-1] is Meaning.WORKING_CAPITAL
 
@@ -95,7 +137,10 @@ def _was_a_balance(row: Summand) -> bool:
 def _is_a_share_of_revenue(row: Summand) -> bool:
     if [part.meaning for part in row.parts] != [Meaning.REVENUE]:
         return False
-    names = [measured(label_of(row.algebra.book, link.target)) for link in links(row.chain[-1][1])]
+    read = [label_of(row.algebra.book, link.target) for link in links(row.chain[-1][1])]
+    if any(map(_OF_GROWTH.search, read)):
+        return True  # the share is meant for the rise in revenue
+    names = list(map(measured, read))
     called = _is_called_a_balance(row) or Meaning.WORKING_CAPITAL in names
     large = abs(row.parts[0].weight / row.weight) >= _LEAST_SHARE
     return called and large and Meaning.WORKING_CAPITAL_CHANGE not in names
@@ -105,7 +150,10 @@ def _is_linked_to_a_balance(rows: list[Summand]) -> bool:
     """Whether a row called a change repeats one that is called the balance, and that moves like one."""
     called = all(row.meaning is Meaning.WORKING_CAPITAL_CHANGE and _is_called_a_balance(row) for row in rows)
     steady = all(0.8 < after.amount / before.amount < 1.4 for before, after in pairwise(rows))
-    return called and steady and not any(part.meaning is Meaning.REVENUE for part in rows[0].parts)
+    # A share of revenue may be the change, loosely named. But it is then not repeated right beneath.
+    ends = rows[0].cells[-2:] or [rows[0].place]
+    beneath = len({cell.sheet for cell in ends}) == 1 and abs(ends[0].row - ends[-1].row) == 1
+    return called and steady and (beneath or all(p.meaning is not Meaning.REVENUE for p in rows[0].parts))
 
 
 def _outgrows_revenue(row: Summand) -> bool:

@@ -3,10 +3,11 @@
 from exactdcf.audit.find.cash_flow import PROFITS
 from exactdcf.audit.find.feeding import by_line, feeding_of
 from exactdcf.audit.find.labels import words
-from exactdcf.audit.find.lines import DOWN, copies_of, moved
+from exactdcf.audit.find.lines import copies_of
 from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.nearby import in_line, step_at
 from exactdcf.audit.find.summands import FLOWS, Summand, label_of, meaning_of
+from exactdcf.audit.find.working_capital import on_a_balance_sheet
 from exactdcf.audit.fixes import Fixes, swapped
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
@@ -40,7 +41,6 @@ _IS_NOT = {
 _NO_SIDE_LINE = (Meaning.REVENUE, Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT, Meaning.DEPRECIATION)
 _A_SIDE_LINE = words(r"^\W*(total )?((non.?operating|other)\W*)+(income|exp)|^\W*(cogs|sg ?& ?a|r ?& ?d)\W*$")
 _FIXED_ASSETS = words(r"^\W*(net |total )*(pp ?&? ?e\b|property|fixed assets|net block)(?!.*(purch|add|acq))")
-_STATEMENT = 12  # rows
 _RAISED = words(r"issu|raised|\bnew\b")  # in a deal, that is the debt
 
 
@@ -50,9 +50,8 @@ def check(audited: AuditedBook) -> Findings:
     sources: dict[Place, Place] = {}
     for cell in book.select(feeding_of(audited).formulas, lambda tree: len(references(tree)) == 1):
         if (called := meaning_of(book, cell)) in _IS_NOT and called:
-            link = audited.readings[0].algebra.cell(cell)
-            row = Summand(audited.readings[0].algebra, link, 1, link)
-            if abs(link.value) >= 1 and (source := _misread(row, called)):  # a rate has its base's name
+            row = Summand.at(audited.readings[0].algebra, cell)
+            if abs(row.amount) >= 1 and (source := _misread(row, called)):  # a rate has its base's name
                 found[cell], sources[cell] = row, source
     deeper = {cell for row in found.values() for cell in row.cells[1:]}
     for cells in by_line(book, (cell for cell in found if cell not in deeper)):
@@ -70,34 +69,23 @@ def _misread(row: Summand, called: Meaning) -> Place | None:
     book = row.algebra.book
     for cell, label in zip(row.cells[1:], row.labels[1:], strict=True):
         read = meaning(label)
-        if called is Meaning.CAPEX and _FIXED_ASSETS.search(label) and _is_on_a_balance_sheet(book, cell):
+        if called is Meaning.CAPEX and _FIXED_ASSETS.search(label) and on_a_balance_sheet(book, cell):
             return cell
         if called in _NO_SIDE_LINE and read in (None, Meaning.OTHER) and _A_SIDE_LINE.search(label):
             return cell
         if called is Meaning.BORROWING and read in (Meaning.DEBT, Meaning.NET_DEBT):
-            return cell if _is_every_period(row) and _holds_a_balance(book, cell) else None
+            balance = read is Meaning.NET_DEBT or on_a_balance_sheet(book, cell)
+            return cell if balance and _is_every_period(row) else None
         if read:
             wrong = read is not called and read in _IS_NOT[called] and not _also_called(book, row.place, read)
             return cell if wrong and not (called is Meaning.DEBT and _RAISED.search(label)) else None
     return None
 
 
-def _is_on_a_balance_sheet(book: Book, cell: Place) -> bool:
-    """A cash flow statement lists what is bought under the same names."""
-    above = (moved(cell, DOWN, -far) for far in range(1, _STATEMENT))
-    kinds = [meaning_of(book, other) for other in above]
-    return Meaning.CURRENT_ASSET in kinds and not {*kinds} & {Meaning.OPERATING_FLOW, Meaning.DEPRECIATION}
-
-
 def _is_every_period(row: Summand) -> bool:
     """Debt is rightly borrowed in full at the start, and repaid in full at the end."""
     book = row.algebra.book
     return len(copies_of(book, row.place, step_at(book, row.place))) > 2
-
-
-def _holds_a_balance(book: Book, cell: Place) -> bool:
-    """Not if it is a line of a cash flow statement, under the debt's name."""
-    return meaning_of(book, cell) is Meaning.NET_DEBT or any(in_line(book, cell, Meaning.LIABILITIES))
 
 
 def _also_called(book: Book, cell: Place, read: Meaning) -> bool:
