@@ -3,7 +3,7 @@
 from exactdcf.audit.find.cash_flow import AFTER_DEPRECIATION, BuiltFlow, cash_flow_of
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.lines import moved
-from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.nearby import in_line, titled
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
 from exactdcf.audit.find.years import year_of
@@ -58,6 +58,8 @@ def _two_figures(flow: BuiltFlow) -> list[tuple[Summand, list[Summand]]]:
         or not same(abs(added[0].weight), flow.unit)
     ):
         return []
+    if added[0].labels[-1:] and meaning(added[0].labels[-1]) is not Meaning.DEPRECIATION:
+        return []  # a link to the wrong row, which is reported as that
     rows, whole = _charged(flow)
     charged = list({row.cells[-1]: row for row in rows if row.cells}.values())
     gap = sum(abs(row.expr.value) for row in charged) - abs(added[0].expr.value)

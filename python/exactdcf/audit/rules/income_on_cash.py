@@ -1,7 +1,7 @@
 """The flow to the firm holds what the cash earns, and the bridge adds that cash as well."""
 
 from exactdcf.audit.find.bridge import bridge_of
-from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
+from exactdcf.audit.find.cash_flow import BEFORE_INTEREST, FlowKind, cash_flow_of
 from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -28,7 +28,9 @@ def check(reading: FoundValuation) -> Findings:
     rows = [*flow.rows, *flow.start.inside(lambda row: not any(map(_EARNED.search, row.labels)))]
     if any(row.meaning in (Meaning.INTEREST, Meaning.EBT, Meaning.NET_INCOME) for row in rows):
         return  # it is worked back from a profit after interest, which may take the income out again
-    earned = [row for row in rows if row is not flow.start and any(map(_EARNED.search, row.labels))]
+    earned = [
+        row for row in rows if row.meaning not in BEFORE_INTEREST and any(map(_EARNED.search, row.labels))
+    ]
     if earned and sum(row.amount for row in earned) > _LEAST * abs(sum(row.amount for row in flow.rows)):
         first = earned[0]
         label, cell = next(

@@ -3,7 +3,7 @@
 import re
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.rule import ERROR, AuditedBook, AuditRule, Finding, Findings, Stage
+from exactdcf.audit.rule import ERROR, WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.figures import number
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.nodes import Binary, Node, Number, Ref, rewrite, walk
@@ -14,6 +14,7 @@ RIGHT = {"C11:G11": "=1/(1+$B$22/100)^C2"}
 
 _RAISED = re.compile(r"\(1 ?\+ ?[^()/%*]+\)\^")
 _POINTS = 2, 50
+_SURELY = 4  # a lower figure may be a rate that bad data put at several hundred per cent
 _MOST_TRIED = 500
 
 
@@ -30,7 +31,8 @@ def check(audited: AuditedBook) -> Findings:
             f"The rate in {rate} is {number(points)}, and {cells[0]} adds it to 1 as it stands. "
             f"That discounts at {100 * points:,.0f}% a period. Divide it by 100."
         )
-        yield Finding(ERROR, cells[0], message, (rate,), fixes)
+        sure = points >= _SURELY
+        yield Finding(ERROR if sure else WARNING, cells[0], message, (rate,), fixes, certain=sure)
 
 
 def _rate_in_points(book: Book, cell: Place) -> Ref | None:
