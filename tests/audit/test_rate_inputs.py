@@ -175,3 +175,18 @@ def test_the_fix_of_a_capm_reaches_its_typed_copy(tmp_path):
     }
     result = audited(tmp_path, changes)
     assert (codes(result), result.valuations[0].consistent) == (["capm-formula"], pytest.approx(VALUE))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        {"A14": "Risk-free interest rate", "A17": "Expected return (CAPM)"},
+        {"A14": "10Y yield", "A17": "K(e)"},
+        {"A14": "Taxa livre de risco", "A16": "Prêmio de risco", "A17": "Custo do capital próprio"},
+        {"A14": "Risikofreier Zins", "A16": "Marktrisikoprämie", "A17": "Eigenkapitalkosten"},
+    ],
+)
+def test_a_malformed_capm_is_found_under_other_names(tmp_path, names):
+    assert codes(audited(tmp_path, names)) == []
+    result = audited(tmp_path, names | {"B17": "=B14*B15+B16"})
+    assert (codes(result), result.valuations[0].consistent) == (["capm-formula"], pytest.approx(VALUE))

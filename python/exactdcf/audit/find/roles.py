@@ -13,6 +13,8 @@ from exactdcf.formulas.nodes import Number
 
 _DEEPEST = 3  # cells without a role, between a formula and its ingredients
 _MOST_PARTS = 60
+_SYMBOL = labels.words(r"^([rkw])[ (]([defmu])\)?$")  # such as r_e and K(d)
+_BY_CAPM = labels.words(r"^(expected|required) (rate of )?return \(capm\)")
 _OVER = r" ?(/|to|-to-|:|÷) ?"
 _SHARE = r"(weight\w*|proportion|share of|%|percent\w*|peso|portion)"
 
@@ -21,15 +23,19 @@ class Role(Enum):
     """A pattern for the label, and the range of the value. The first that fits counts."""
 
     KU = r"\bku\b|(unlevered|ungeared|asset) (cost|return|discount|rate)|cost of (unlevered|assets)", -0.1, 1
-    WACC = r"wacc|cost of capital|cppc|cmpc|kapitalkosten", -1, 9
+    WACC = r"wacc|cost of capital|cppc|cmpc|(?<!eigen)(?<!fremd)kapitalkosten|w\.a\.c\.c|加权平均资本", -1, 9
     KE = (
         r"cost.{0,8}equity|equity cost|\b(ke|coe)\b|^re$|capm$|cost[eo] del? (capital prop|patrim)"
-        r"|(required|expected) (rate of )?return.{0,9}(equity|stock)|eigenkapitalkosten",
+        r"|(required|expected) (rate of )?return.{0,9}(equity|stock)|eigenkapitalkosten"
+        r"|equity discount rate|cost of common|custo d[eo] capital próprio"
+        r"|co[uû]t des fonds propres|股权成本",
         -1,
         9,
     )
     KD = (
-        r"cost.{0,8}(debt|borrow)|debt cost|\b(kd|cod)\b|^rd$|(interest|borrowing) rate|cost.*deuda",
+        r"cost.{0,8}(debt|borrow|loan)|debt cost|\b(kd|cod)\b|^rd$|yield on debt"
+        r"|^(?!.*(risk.?free|treasury)).*((interest|borrowing) rate|rate of interest)"
+        r"|cost.*deuda|custo da d[ií]vida|co[uû]t de la dette|fremdkapitalkosten|债务成本",
         -0.3,
         0.5,
     )
@@ -37,31 +43,35 @@ class Role(Enum):
     OTHER_PREMIUM = r"(size|country|specific|small|liquidity|default|credit).*(premium|spread)|\bcrp\b", -1, 1
     PREMIUM = (
         r"premi|\b(e|m|em)rp\b|rm\)? ?[-\u2013] ?rf|rf ?- ?rm|excess"
-        r"|(less|minus|over|-) risk.?free|\bprim[ae]",
+        r"|(less|minus|over|-) risk.?free|\bprim[ae]|pr[êä]mi[oe]|风险溢价",
         -1,
         1,
     )
     RISK_FREE = (
-        r"risk.?(free|less)|\brfr?\b|treasury|t-?(bond|bill)|g-?sec|gov\w* bond|libre de riesgo",
+        r"risk.?(free|less)|\brfr?\b|treasury|t-?(bond|bill)|g-?sec|gov\w* bond|libre de riesgo"
+        r"|^(us\w? )?10.?y(ea)?r?( bond| t-note)?( yield| rate)?$|(bund|gilt) yield"
+        r"|livre de risco|sans risque|risikofrei|无风险",
         -0.02,
         0.3,
     )
     MARKET = (
-        r"(market|mkt|s&p|index|nifty).*return|return.*(market|s&p|index|nifty)"
+        r"(market|mkt|s&p|index|nifty|sensex).*(return|cagr)|return.*(market|s&p|index|nifty)|marktrendite"
+        r"|(retorno|rendimiento) d\w+ mercado"
         r"|\br ?m\b|^expected (market|return$)",
         0,
         0.5,
     )
-    TAX = r"\btax|^tc?$|impuesto|steuer|impôt", -0.6, 0.6
-    GROWTH = r"(termin|perpet|long.?(term|run)|stable)\w* (\w+ )?growth|^(tgr|pgr|ltgr?)$", -0.1, 0.2
-    GEARING = rf"\b(d|debt){_OVER}(e|equ\w+|market cap\w*)\b(?! ?\+)|\bde ratio", 0, 20
+    TAX = r"\btax|^tc?$|\betr\b|impuesto|impositiv|al[ií]quota|steuer|impôt|税率", -0.6, 0.6
+    GROWTH = r"(termin|perpet|long.?(term|run)|stable|\blt)\w* (\w+ )?growth|^(tgr|pgr|ltgr?)$", -0.1, 0.2
+    GEARING = rf"\b(d|debt){_OVER}(e|equ\w+|market cap\w*)\b(?! ?\+)|\b(de|debt.equity) ratio", 0, 20
     DEBT_SHARE = (
-        rf"\b(d|debt){_OVER}\(?(v\b|total|cap|value|[de]\w* ?\+)|{_SHARE}.*debt|debt.*{_SHARE}|^wd$",
+        rf"\b(d|debt){_OVER}\(?(v\b|total|cap|value|[de]\w* ?\+)|{_SHARE}.*debt|debt.*{_SHARE}|^wd(ebt)?$",
         0,
         1,
     )
     EQUITY_SHARE = (
-        rf"\b(e|equity){_OVER}\(?(v\b|total|cap|value|[de]\w* ?\+)|{_SHARE}.*equity|equity.*{_SHARE}|^we$",
+        rf"\b(e|equity){_OVER}\(?(v\b|total|cap|value|[de]\w* ?\+)|{_SHARE}.*equity|equity.*{_SHARE}"
+        r"|^we(quity)?$",
         0,
         1,
     )
@@ -97,7 +107,7 @@ def role(algebra: WorkbookAlgebra, expr: Expr | None) -> Role | None:
 @lru_cache(maxsize=4096)
 def _named(label: str) -> tuple[Role, ...]:
     """A label may go on to spell out its formula, so its first words are tried first."""
-    label = labels.respelt(label)
+    label = _BY_CAPM.sub("cost of equity", _SYMBOL.sub(r"\1\2", labels.respelt(label)))
     texts = re.split(r"=|\s\(", label)[0].strip(" -:*"), label
     return tuple(each for text in texts for each in Role if each.pattern.search(text))
 
