@@ -40,7 +40,8 @@ def check(reading: FoundValuation) -> Findings:
 
 def _first_period(reading: FoundValuation, first: DiscountedAmount, stub: float, rest: float) -> Findings:
     """The stub's own flow stands at its end, or in its middle if the later flows stand in theirs."""
-    if first.time > 0 and not any(abs(first.time - stub / by) < SLACK for by in (1, 2)):
+    sound = stub, stub / 2, stub + rest - 1  # the last, if the fraction is the part of the year that is over
+    if first.time > 0 and not any(abs(first.time - time) < SLACK for time in sound):
         right = stub if rest > 0.75 else stub / 2
         message = (
             f"The first period is {percent(stub)} of a year, so its flow is {count(right, 'period')} away. "
