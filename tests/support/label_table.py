@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from exactdcf.core.field_types import Section
+from exactdcf.core.field_types import Topic
 from exactdcf.core.fields import FIELDS
 
 PAGE = Path(__file__).parents[2] / "docs" / "labels.md"
@@ -14,13 +14,13 @@ These are the inputs of a [model table](model-table.md), which explains each *ki
 often do. The examples are for the header `Year,0,1,2`. [Forecasts](forecast.md#drivers) have more.
 """
 _HEADINGS = {
-    "Cash flows": [Section.OPERATIONS],
-    "Financing": [Section.FINANCING, Section.EQUITY_FLOWS, Section.OPENING_SHEET],
-    "Cost of capital": [Section.RATES, Section.CAPM],
-    "Taxes": [Section.TAXES],
-    "Terminal value": [Section.HORIZON],
-    "Timing, scenarios and prices": [Section.CONVENTIONS],
-    "From enterprise value to price": [Section.PER_SHARE],
+    "Cash flows": [Topic.OPERATIONS],
+    "Financing": [Topic.FINANCING, Topic.EQUITY_FLOWS, Topic.OPENING_SHEET],
+    "Cost of capital": [Topic.RATES, Topic.CAPM],
+    "Taxes": [Topic.TAXES],
+    "Terminal value": [Topic.HORIZON],
+    "Timing, scenarios and prices": [Topic.CONVENTIONS],
+    "From enterprise value to price": [Topic.PER_SHARE],
 }
 
 

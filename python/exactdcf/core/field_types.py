@@ -13,8 +13,8 @@ LONGEST_TAX_LAG = 120
 # RATIO is a small bare number, such as a beta. PRICE is money for one unit, so it is never in millions.
 Measure = Enum("Measure", "MONEY FOREIGN_MONEY PRICE SHARES PERCENT RATIO PERIODS YEARS NAME")
 # In the order of the sheet Inputs.
-Section = Enum(
-    "Section",
+Topic = Enum(
+    "Topic",
     "OPERATIONS FINANCING EQUITY_FLOWS OPENING_SHEET RATES CAPM TAXES HORIZON CONVENTIONS PER_SHARE",
 )
 
@@ -52,7 +52,7 @@ class Field:
     label: str
     shape: Shape
     unit: Measure
-    section: Section
+    section: Topic
     example: str = ""  # the cells after the label, under Year,0,1,2
     help: str = ""  # its meaning in the manual. Without it, the input has no row in a model table
     synonyms: str = ""  # other labels, with commas between

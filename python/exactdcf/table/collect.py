@@ -35,7 +35,7 @@ _TODAYS = TODAYS | dict.fromkeys(_MOVEMENTS, "initial_working_capital")
 _MULTIPLE_OF = {"ebit": "ebit", "revenue": "revenue", "nopat": "nopat", "cashflow": "fcf"}
 _MANY_SHARES = 1e5  # more than anyone counts in thousands or millions
 
-Valued = tuple[TableRow, Any]  # a row, with its one number or its list
+RowValue = tuple[TableRow, Any]  # a row, with its one number or its list
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Collected:
         reader = Values(rows)
         if scaled := next((row for row in rows if row.scale_in_cells), None):
             contents.assumptions.append(f"Amounts are in {scaled.unit.scale}.")
-        groups: dict[str, list[Valued]] = {}
+        groups: dict[str, list[RowValue]] = {}
         for row in rows:
             with contents.listing_faults():
                 if row.entries:
@@ -100,7 +100,7 @@ class Collected:
             ]
         return [numbers[None] if date in row.span else None for date in dates] if row.span else numbers[None]
 
-    def _one_of(self, group: list[Valued]) -> Valued:
+    def _one_of(self, group: list[RowValue]) -> RowValue:
         """Several rows of one input say the same, are its stages or its parts, or contradict each other."""
         first, rows = group[0][0], [row for row, _ in group]
         lists = [_listed(value, row) for row, value in group]
@@ -134,7 +134,7 @@ class Collected:
         )
         raise rows[1].error(problem, rows[1].start)
 
-    def _leading(self, leader: Valued, group: list[Valued], memo: bool) -> Valued:
+    def _leading(self, leader: RowValue, group: list[RowValue], memo: bool) -> RowValue:
         why = "" if memo else f"{leader[0].label} is given by '{leader[0].typed.label}'"
         for row, value in group:
             if row is not leader[0]:

@@ -12,7 +12,7 @@ from exactdcf.table.labels import HEADER, Label, label_key, read_label
 from exactdcf.table.numbers import is_dash
 from exactdcf.table.remarks import is_number, rough_number
 from exactdcf.table.units import is_unit, words_of
-from exactdcf.table.view import Line
+from exactdcf.table.view import LineCells
 
 _MOVEMENT = re.compile(
     r"^(?!.*(balance|outstanding))(\W*(add|plus)\b|.*\b(issued|issuances?|raised|proceeds|drawdowns?|"
@@ -45,7 +45,7 @@ class LabelledLine:
         return cls(header, line, start, label, label.key if label.key != HEADER else None)
 
     @property
-    def cells(self) -> Line:
+    def cells(self) -> LineCells:
         return self.header.view.lines[self.line]
 
     @property
@@ -121,7 +121,7 @@ def keys_of(lines: list[LabelledLine]) -> frozenset[str]:
     return frozenset(line.key for line in lines if line.key and line.has_value)
 
 
-def _label_position(cells: Line, labels: int, first_date: int) -> int:
+def _label_position(cells: LineCells, labels: int, first_date: int) -> int:
     """The labels' column, unless it is blank here and the label is indented or set out by a column or two."""
     if labels in cells:
         return labels

@@ -13,7 +13,7 @@ from exactdcf.table.header import SPELLINGS, Header
 from exactdcf.table.labels import MONTHS_IN_PERIOD, read_label
 
 
-class Step(NamedTuple):
+class DateStep(NamedTuple):
     """From one date to the next."""
 
     years: float | None  # None if the header does not say
@@ -23,10 +23,14 @@ class Step(NamedTuple):
 
 
 _SKIPS = "The header jumps from {0} to {1}. Add what is missing"
-_UNKNOWN_YEAR_END = Step(None, problem="The header does not say how long it is from {0} to {1}. Use dates")
+_UNKNOWN_YEAR_END = DateStep(
+    None, problem="The header does not say how long it is from {0} to {1}. Use dates"
+)
 
 
-def possible_steps(header: Header, check: Callable[[list[Step]], list[Step]] = list) -> list[list[Step]]:
+def possible_steps(
+    header: Header, check: Callable[[list[DateStep]], list[DateStep]] = list
+) -> list[list[DateStep]]:
     """The steps under each convention that reads the header and passes `check`. With none, it is refused."""
     readings, errors = [], []
     for moments in _readings(header):
@@ -69,23 +73,23 @@ def _readings(header: Header) -> list[list[Moment]]:
     return whole
 
 
-def _steps(header: Header, moments: list[Moment]) -> list[Step]:
+def _steps(header: Header, moments: list[Moment]) -> list[DateStep]:
     _check_start(header, moments)
     moments = _in_one_calendar(moments)
     months = MONTHS_IN_PERIOD.get(read_label(header.above(header.corner)).name)
     fractions = any(when.kind is DateKind.COUNT and when.at % 1 for when in moments)
-    steps: list[Step] = []
+    steps: list[DateStep] = []
     for date, (start, end) in enumerate(pairwise(moments), 1):
         before, name = header.names[date - 1 : date + 1]
         kinds = {start.kind, end.kind}
         if date == 1 and start.kind is DateKind.TODAY and len(kinds) == 2:
-            step = Step(None)
+            step = DateStep(None)
         elif DateKind.TODAY in kinds or (DateKind.COUNT in kinds and len(kinds) == 2):
             raise header.error(f"The header has {name} after {before}. Use one kind of date.", date)
         elif DateKind.COUNT in kinds:
             step = _count_step(start, end, end.months or months, fractions)
         elif date == 1 and kinds == {DateKind.YEAR} and start.at == end.at:  # what is left of this year?
-            step = Step(None, problem="The header has {1} twice. Correct it")
+            step = DateStep(None, problem="The header has {1} twice. Correct it")
         else:
             step = _calendar_step(start, end, "fy" in (before + name).lower())
         if step.years is not None and step.years <= 0:
@@ -95,7 +99,7 @@ def _steps(header: Header, moments: list[Moment]) -> list[Step]:
             step = step._replace(problem=_SKIPS)  # Jan, Feb, Apr
         steps.append(step)
     if len(steps) > 1 and steps[0].problem and len({step.years for step in steps}) == 1 and steps[0].years:
-        return [Step(steps[0].years)] * len(steps)  # 0, 5, 10 skips nothing
+        return [DateStep(steps[0].years)] * len(steps)  # 0, 5, 10 skips nothing
     return steps
 
 
@@ -113,7 +117,7 @@ def _check_start(header: Header, moments: list[Moment]) -> None:
         raise header.error(problem, 0)
 
 
-def _checked(header: Header, steps: list[Step], given: Sequence[float] | None) -> list[Step]:
+def _checked(header: Header, steps: list[DateStep], given: Sequence[float] | None) -> list[DateStep]:
     for date, step in enumerate(steps, 1):
         names = header.names[date - 1], header.names[date]
         length = given[date - 1] if given else None
@@ -152,26 +156,26 @@ def _in_one_calendar(moments: list[Moment]) -> list[Moment]:
     return ordered
 
 
-def _count_step(start: Moment, end: Moment, months: int | None, fractions: bool) -> Step:
+def _count_step(start: Moment, end: Moment, months: int | None, fractions: bool) -> DateStep:
     count = end.at - start.at
     years = round(count * (months or 12) / 12, 12) if fractions else count * (months or 12) / 12
     if fractions or count <= 0:
-        return Step(years)
+        return DateStep(years)
     if count > 1:
-        return Step(years, problem=_SKIPS)
-    return Step(years, binding=months is not None)
+        return DateStep(years, problem=_SKIPS)
+    return DateStep(years, binding=months is not None)
 
 
-def _calendar_step(start: Moment, end: Moment, fiscal: bool) -> Step:
+def _calendar_step(start: Moment, end: Moment, fiscal: bool) -> DateStep:
     months = int(end.at - start.at)
     if not (start.day or end.day):
         if start.kind is end.kind is DateKind.YEAR:  # a name such as 2025 leaves room for a stub
-            return Step(months / 12, binding=False, problem=_SKIPS if months > 12 else None)
+            return DateStep(months / 12, binding=False, problem=_SKIPS if months > 12 else None)
         if start.months == end.months and end.months != 1 and months > (end.months or 0):
-            return Step(months / 12, regular=False, problem=_SKIPS)
+            return DateStep(months / 12, regular=False, problem=_SKIPS)
         if start.months == 1 and end.kind is DateKind.YEAR and fiscal:
             return _UNKNOWN_YEAR_END
-        return Step(months / 12, regular=months in (1, 3, 6, 12))
+        return DateStep(months / 12, regular=months in (1, 3, 6, 12))
     if fiscal and DateKind.YEAR in (start.kind, end.kind):
         return _UNKNOWN_YEAR_END
     first, last = as_date(start), as_date(end)
@@ -179,5 +183,5 @@ def _calendar_step(start: Moment, end: Moment, fiscal: bool) -> Step:
     if first.day == 1 and last_ends:  # 1 January opens the year that 31 December closes
         months += 1
     elif not (first.day == last.day or (last_ends if first.day > last.day else first_ends)):
-        return Step((last - first).days / 365, regular=False)
-    return Step(months / 12, binding=DateKind.YEAR not in (start.kind, end.kind))
+        return DateStep((last - first).days / 365, regular=False)
+    return DateStep(months / 12, binding=DateKind.YEAR not in (start.kind, end.kind))

@@ -17,7 +17,7 @@ from exactdcf.table.labels import HEADER
 from exactdcf.table.lines import LabelledLine
 from exactdcf.table.own_figures import is_borrowing
 from exactdcf.table.valuation_date import stated_days
-from exactdcf.table.view import Spot
+from exactdcf.table.view import LineSpot
 
 _GROWN = ("fcf", "cfe", "revenue")  # one number in a forecast column is that year's, which growth carries on
 _LAST_ACTUAL = "(last|latest)(actual|historical|reported)(year)?"
@@ -157,7 +157,7 @@ def _with_today(
     """Make room for the valuation date: all that stands before the dates, or under none, moves back."""
     header, first = block.header, block.header.positions[0]
     undated = {line.line for line in lines if _is_one_value(line)}
-    moves: dict[Spot, Spot | None] = {
+    moves: dict[LineSpot, LineSpot | None] = {
         (line, at): (line, at - 1)
         for line, cells in block.view.lines.items()
         for at in cells
@@ -188,7 +188,7 @@ def _after_history(block: TableBlock, lines: list[LabelledLine], today: int) -> 
     header = block.header
     first, now = header.positions[0], header.positions[today]
     undated = {line.line for line in lines if not line.is_row and first in line.cells}
-    moves: dict[Spot, Spot | None] = {
+    moves: dict[LineSpot, LineSpot | None] = {
         (line, at): (line, at + now - first) if line in undated else None
         for line, cells in block.view.lines.items()
         for at in cells

@@ -14,7 +14,7 @@ from exactdcf.table.lines import LabelledLine
 from exactdcf.table.numbers import is_dash
 from exactdcf.table.remarks import rough_number
 from exactdcf.table.rows import NAMED
-from exactdcf.table.view import Spot, View
+from exactdcf.table.view import LineSpot, View
 
 _FAR = 20_000  # beyond a sheet's last column
 _LIFE = frozenset(["life", "year", "number", "term", "horizon", "useful", "n"])
@@ -34,8 +34,8 @@ def with_header(view: View, labels: int) -> tuple[Header, str] | None:
     lines = [line for line in lines if line.text.lower() != "cost"]  # the outlay
     flows = [line for line in lines if line.key and FIELDS[line.key].shape is Shape.FLOW and line.numbers]
     years = {line.line: year for line in lines if (year := _year_named(line)) is not None}
-    moves: dict[Spot, Spot | None] = {}
-    added: dict[Spot, tuple[Cell, Spot]] = {}
+    moves: dict[LineSpot, LineSpot | None] = {}
+    added: dict[LineSpot, tuple[Cell, LineSpot]] = {}
     if len(years) > 1:
         periods, said = _gather([line for line in lines if line.line in years], years, moves, added)
     elif not any(line.key in vocabulary.FLOWS for line in flows):
@@ -64,8 +64,8 @@ def _year_named(line: LabelledLine) -> int | None:
 def _gather(
     lines: list[LabelledLine],
     years: dict[int, int],
-    moves: dict[Spot, Spot | None],
-    added: dict[Spot, tuple[Cell, Spot]],
+    moves: dict[LineSpot, LineSpot | None],
+    added: dict[LineSpot, tuple[Cell, LineSpot]],
 ) -> tuple[int, str]:
     """Flows on a line each become one row."""
     first, start = lines[0], min(years.values())
@@ -81,7 +81,7 @@ def _gather(
 
 
 def _lists(
-    lines: list[LabelledLine], flows: list[LabelledLine], moves: dict[Spot, Spot | None]
+    lines: list[LabelledLine], flows: list[LabelledLine], moves: dict[LineSpot, LineSpot | None]
 ) -> tuple[int, str]:
     """The first flow of a list comes in a year, unless it is blank or is the outlay."""
     rows = [line for line in flows if line.is_row]
@@ -101,8 +101,8 @@ def _lists(
 def _repeat(
     lines: list[LabelledLine],
     flows: list[LabelledLine],
-    moves: dict[Spot, Spot | None],
-    added: dict[Spot, tuple[Cell, Spot]],
+    moves: dict[LineSpot, LineSpot | None],
+    added: dict[LineSpot, tuple[Cell, LineSpot]],
 ) -> tuple[int, str]:
     """One flow: for a life that is stated, through stages of growth, or for ever."""
     life = next((line for line in lines if _is_life(line)), None)
@@ -155,7 +155,7 @@ def with_side_inputs(header: Header, labels: int) -> Header:
     """The header in a view where each label and value beside the table is a line of it."""
     view, today = header.view, header.positions[0]
     step = (1, 0) if view.down else (0, 1)
-    moves: dict[Spot, Spot | None] = {}
+    moves: dict[LineSpot, LineSpot | None] = {}
     free = max(view.lines) + 1
     for line, cells in view.lines.items():
         for at, cell in cells.items():

@@ -18,7 +18,7 @@ from exactdcf.table.remarks import is_filler, is_number, rough_number
 from exactdcf.table.rows import AFTER_HORIZON, NAMED
 from exactdcf.table.search import blocks_in
 from exactdcf.table.valuation_date import names_valuation_date
-from exactdcf.table.view import Line, View
+from exactdcf.table.view import LineCells, View
 
 _DATE = "valuation_date"
 _SINGLE = {key for key, field in FIELDS.items() if field.shape is Shape.SINGLE}
@@ -73,7 +73,7 @@ def _unread_in(view: View, given: Collection[str]) -> Iterator[_UnreadInput]:
                     yield _UnreadInput(key, cell, view.place(line, position), rough_number(value))
 
 
-def _one_value(cells: Line, label: int, key: str) -> Cell:
+def _one_value(cells: LineCells, label: int, key: str) -> Cell:
     """The one value that follows a label, perhaps after a gap or a unit. A row of them is something else."""
     for position in range(label + 1, label + _FURTHEST_VALUE + 1):
         cell = cells.get(position)

@@ -12,8 +12,8 @@ from exactdcf.core.result_keys import DATE_ROWS, PERIOD_ROWS, SINGLE_RESULTS
 from exactdcf.grid import Cell, Grid, Place
 from exactdcf.table.labels import key_or_header
 
-Line = dict[int, Cell]  # the cells that are not blank, by position, in order
-Spot = tuple[int, int]  # a line, and a position on it
+LineCells = dict[int, Cell]  # the cells that are not blank, by position, in order
+LineSpot = tuple[int, int]  # a line, and a position on it
 _MOST_SPILLS = 100
 # The labels of DCF_TABLE's rows, in their order. Any may be absent, and notes follow them.
 _SPILLED: tuple[Cell, ...] = (
@@ -31,7 +31,7 @@ def is_simulation(first: Cell) -> bool:
     return isinstance(first, str) and len(first) < 20 and plain_name(first) in _SIMULATION
 
 
-def _remove_spills(lines: dict[int, Line]) -> None:
+def _remove_spills(lines: dict[int, LineCells]) -> None:
     """DCF_TABLE's results often stand by the table that they come from, under labels such as Debt and Ku."""
     corners = [(row, column) for row, line in lines.items() for column in line if line[column] == "Result"]
     for top, left in corners[:_MOST_SPILLS]:
@@ -47,7 +47,7 @@ def _remove_spills(lines: dict[int, Line]) -> None:
             row += 1
 
 
-def _remove_computed_ke(lines: dict[int, Line], grid: Grid) -> None:
+def _remove_computed_ke(lines: dict[int, LineCells], grid: Grid) -> None:
     """KE_GENERAL's row is a result of the table above it, though its label is that of an input."""
     calls = [spot for spot, text in (grid.formulas or {}).items() if "KE_GENERAL(" in text.upper()]
     for row, column in calls[:_MOST_SPILLS]:
@@ -66,7 +66,7 @@ def _remove_computed_ke(lines: dict[int, Line], grid: Grid) -> None:
                 break
 
 
-def _keys(lines: dict[int, Line]) -> dict[Spot, str]:
+def _keys(lines: dict[int, LineCells]) -> dict[LineSpot, str]:
     return {
         (row, column): key
         for row, line in lines.items()
@@ -78,10 +78,10 @@ def _keys(lines: dict[int, Line]) -> dict[Spot, str]:
 @dataclass(frozen=True)
 class View:
     grid: Grid
-    lines: dict[int, Line]  # in order
+    lines: dict[int, LineCells]  # in order
     keys: dict[tuple[int, int], str]  # by line and position: the cells that name an input or a header
     down: bool = False
-    origins: Mapping[Spot, Place] = field(default_factory=dict)  # of the cells that were moved or added
+    origins: Mapping[LineSpot, Place] = field(default_factory=dict)  # of the cells that were moved or added
 
     @classmethod
     def of(cls, grid: Grid) -> "View":
@@ -89,7 +89,7 @@ class View:
             return cls(grid, {}, {})
         lines = {}
         for row, cells in enumerate(grid.rows, grid.top):
-            line: Line = {
+            line: LineCells = {
                 column: cell
                 for column, cell in enumerate(cells, grid.left)
                 if cell is not None and not (isinstance(cell, str) and not cell.strip(" \t\r\n\xa0\u200b"))
@@ -101,7 +101,7 @@ class View:
         return cls(grid, lines, _keys(lines))
 
     def rearranged(
-        self, moves: Mapping[Spot, Spot | None], added: Mapping[Spot, tuple[Cell, Spot]]
+        self, moves: Mapping[LineSpot, LineSpot | None], added: Mapping[LineSpot, tuple[Cell, LineSpot]]
     ) -> "View":
         """A view with cells moved, dropped or added. Messages still name the cells that the user typed.
 
@@ -114,13 +114,13 @@ class View:
                     cells[spot], origins[spot] = cell, self.place(line, position)
         for spot, (cell, source) in added.items():
             cells[spot], origins[spot] = cell, self.place(*source)
-        lines: dict[int, Line] = {}
+        lines: dict[int, LineCells] = {}
         for line, position in sorted(cells):
             lines.setdefault(line, {})[position] = cells[line, position]
         return View(self.grid, lines, _keys(lines), self.down, origins)
 
     def turned(self) -> "View":
-        lines: dict[int, Line] = {}
+        lines: dict[int, LineCells] = {}
         for row, line in self.lines.items():
             for column, cell in line.items():
                 lines.setdefault(column, {})[row] = cell

@@ -1,12 +1,12 @@
 """From the firm's value to a price per share."""
 
-from exactdcf.core.field_types import NOT_NEGATIVE, OF_A_BALANCE, POSITIVE, Field, Measure, Section, Shape
+from exactdcf.core.field_types import NOT_NEGATIVE, OF_A_BALANCE, POSITIVE, Field, Measure, Shape, Topic
 
 _OF_A_CLAIM = f"{OF_A_BALANCE} book fair net liability provision claim last"
 
 # fmt: off
 ASSETS = {  # added to the firm's value
-    "cash": Field("Cash", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "25",
+    "cash": Field("Cash", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "25",
         "Added to equity for the price per share",
         """Excess cash, Caja, Surplus cash, Cash balance, Cash and equivalents, Cash and cash equivalents,
         Efectivo, Tesorería, Efectivo y equivalentes""",
@@ -15,13 +15,13 @@ ASSETS = {  # added to the firm's value
         cash and securities, cash and investments, liquid assets""",
         allows=f"""{OF_A_BALANCE} equivalent excess marketable shortterm nonoperating bank initial holding
         position reserve"""),
-    "securities": Field("Securities", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "40",
+    "securities": Field("Securities", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "40",
         "Added, like cash",
         "Marketable securities, Short-term investments",
         wordings="""financial assets, marketable investments, treasury investments, money market investments,
         near-cash investments, financial investments, inversiones temporales, liquid investments""",
         allows=f"{OF_A_BALANCE} portfolio tradable liquid marketable investment shortterm"),
-    "investments": Field("Investments", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "15",
+    "investments": Field("Investments", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "15",
         "Assets outside the flows, added",
         "Non-operating assets, Associates, Equity investments",
         wordings="""long-term investments, excess assets, surplus land, surplus property, holdings,
@@ -29,27 +29,27 @@ ASSETS = {  # added to the firm's value
         allows=f"{OF_A_BALANCE} book fair investment nonoperating other stake equity firm subsidiary"),
 }
 CLAIMS = {  # and taken off it
-    "preferred_stock": Field("Preferred stock", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "50",
+    "preferred_stock": Field("Preferred stock", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "50",
         "Subtracted, as are minority interests, leases, pensions and options",
         "Preference shares, Preferred equity, Preferred shares",
         wordings="preferred", allows=f"{_OF_A_CLAIM} share stock equity capital"),
-    "minority_interests": Field("Minority interests", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "20",
+    "minority_interests": Field("Minority interests", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "20",
         "Others' shares in subsidiaries",
         "Non-controlling interests, Minority interest, NCI",
         wordings="minority, outside shareholders", allows=f"{_OF_A_CLAIM} interest equity"),
-    "leases": Field("Leases", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "30",
+    "leases": Field("Leases", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "30",
         "Those that are not in `Debt`",
         "Lease liabilities",
         allows=f"{_OF_A_CLAIM} pv operating financing financial capital capitalised capitalized debt"),
-    "pensions": Field("Pensions", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "25",
+    "pensions": Field("Pensions", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "25",
         "The unfunded part",
         "Pension deficit, Unfunded pensions",
         allows=f"{_OF_A_CLAIM} pv unfunded plan benefit aftertax fund"),
-    "option_value": Field("Value of options", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "12",
+    "option_value": Field("Value of options", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "12",
         "Instead of `Options`",
         "Option value",
         allows="employee share stock management outstanding fair market equity executive"),
-    "other_claims": Field("Other claims", Shape.SINGLE, Measure.MONEY, Section.PER_SHARE, "7",
+    "other_claims": Field("Other claims", Shape.SINGLE, Measure.MONEY, Topic.PER_SHARE, "7",
         "Whatever else is owed, subtracted",
         "Provisions, Contingent liabilities",
         wordings="""debt-like items, other debt-like, litigation, asset retirement obligations,
@@ -58,22 +58,22 @@ CLAIMS = {  # and taken off it
         allows=f"{_OF_A_CLAIM} aftertax legal other pv"),
 }
 RECORDS = ASSETS | CLAIMS | {
-    "shares": Field("Shares", Shape.SINGLE, Measure.SHARES, Section.PER_SHARE, "40",
+    "shares": Field("Shares", Shape.SINGLE, Measure.SHARES, Topic.PER_SHARE, "40",
         "Gives a price per share",
         """Shares outstanding, Acciones, Outstanding shares, Number of shares, No. of shares, Share count,
         Diluted shares, Diluted shares outstanding, Número de acciones, Acciones en circulación""",
         remarks="opening average", limits=POSITIVE, hint="The number of shares, above zero.",
         wordings="issued shares, stock outstanding, shares before dilution, RSUs, restricted stock units",
         allows="number outstanding common stock ordinary basic primary diluted today average equity"),
-    "diluted_shares": Field("Shares after dilution", Shape.SINGLE, Measure.SHARES, Section.PER_SHARE,
+    "diluted_shares": Field("Shares after dilution", Shape.SINGLE, Measure.SHARES, Topic.PER_SHARE,
         limits=POSITIVE),
-    "options": Field("Options", Shape.SINGLE, Measure.SHARES, Section.PER_SHARE, "5",
+    "options": Field("Options", Shape.SINGLE, Measure.SHARES, Topic.PER_SHARE, "5",
         "With `Strike price`, they dilute by the treasury method",
         "Options outstanding, Stock options, Warrants",
         limits=NOT_NEGATIVE, optional=True,
         allows="""number outstanding employee share stock management executive vested exercisable granted
         money dilutive unexercised pool"""),
-    "strike_price": Field("Strike price", Shape.SINGLE, Measure.PRICE, Section.PER_SHARE, "10",
+    "strike_price": Field("Strike price", Shape.SINGLE, Measure.PRICE, Topic.PER_SHARE, "10",
         "What an option pays for a share",
         "Exercise price, Average strike price",
         limits=NOT_NEGATIVE, optional=True,

@@ -188,7 +188,7 @@ class Template:
     searches: bool = False  # under its theory, Ku does not follow from Ke and the weights in closed form
 
 
-Source = tuple[FormulaRow | InputRow, range, SheetDescription]
+SourceRow = tuple[FormulaRow | InputRow, range, SheetDescription]
 
 
 class SheetTimeline(NamedTuple):
@@ -225,7 +225,7 @@ class SheetTimeline(NamedTuple):
             Span.ALL: range(end + 1),
         }[span]
 
-    def rows(self, sheets: Sequence[SheetDescription]) -> dict[str, Source]:
+    def rows(self, sheets: Sequence[SheetDescription]) -> dict[str, SourceRow]:
         """The rows that another may repeat, by name."""
         rows = ((row, s) for s in sheets for row in s.items if isinstance(row, FormulaRow | InputRow))
         return {row.key: (row, self.columns(span_of(row), sheet), sheet) for row, sheet in rows}

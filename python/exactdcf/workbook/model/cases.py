@@ -31,7 +31,7 @@ from exactdcf.workbook.model.parts import ModelShape, row_name
 VALUATION = "Valuation"
 
 
-class Case(NamedTuple):
+class SheetCase(NamedTuple):
     """One scenario, or a model that has none."""
 
     name: str
@@ -54,7 +54,7 @@ def scenario_prefix(name: str) -> str:
     return row_name(f"case ({name})") + "__"
 
 
-def cases_of(stated: ModelShape, searches: bool, has_results: bool) -> list[Case]:
+def cases_of(stated: ModelShape, searches: bool, has_results: bool) -> list[SheetCase]:
     """The leading case first. It has the usual sheets, and each of the others has them as one."""
     names = scenario_names(stated.inputs)
     if not names:
@@ -75,7 +75,7 @@ def _unnamed(items: Iterable[Item]) -> Iterator[Item]:
     return (item._replace(name="") if isinstance(item, FormulaRow) else item for item in items)
 
 
-def _case(whole: ModelShape, name: str, prefix: str, searches: bool, has_results: bool) -> Case:
+def _case(whole: ModelShape, name: str, prefix: str, searches: bool, has_results: bool) -> SheetCase:
     keys = scenario_keys(whole.inputs, name)
     stated = replace(whole, inputs=scenario_inputs(whole.inputs, name))
     model, sheets, solvable, used, bound = translated(stated, searches)
@@ -113,7 +113,9 @@ def _case(whole: ModelShape, name: str, prefix: str, searches: bool, has_results
     endings = [*one_ending(replace(stated, only_method=model.only_method))]
     checks = tuple([_of(name, c) for c in renamed(group, names)] for group in (endings, solvable, agreeing))
     used, bound = ({keys[own] for own in some if own in keys} for some in ({*used, "probability"}, bound))
-    return Case(name, prefix, model, sheets, checks, names, used if name else used - {"probability"}, bound)
+    return SheetCase(
+        name, prefix, model, sheets, checks, names, used if name else used - {"probability"}, bound
+    )
 
 
 def _of(name: str, check: CheckRow) -> CheckRow:

@@ -20,7 +20,7 @@ from exactdcf.workbook.kit.marks import Mark
 from exactdcf.workbook.kit.reading import reading_sheet
 from exactdcf.workbook.kit.styles import BODY, GENERAL, REMARK
 from exactdcf.workbook.model import header, inputs, one_method, printed, scenarios
-from exactdcf.workbook.model.cases import VALUATION, Case, cases_of
+from exactdcf.workbook.model.cases import VALUATION, SheetCase, cases_of
 from exactdcf.workbook.model.input_checks import absurd_rate, input_checks
 from exactdcf.workbook.model.parts import ModelShape, constant
 from exactdcf.workbook.model.summary import chart_rows, summary_sheet
@@ -83,7 +83,7 @@ def _passed(stated: ModelShape, guarded: bool, unread: bool) -> str:
 
 def _checks_sheet(
     stated: ModelShape,
-    cases: Sequence[Case],
+    cases: Sequence[SheetCase],
     own: list[CheckRow],
     passed: str,
     has_results: bool,

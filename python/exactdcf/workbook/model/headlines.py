@@ -7,7 +7,7 @@ from exactdcf.workbook.kit import styles
 from exactdcf.workbook.kit.description import Heading, Item
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model import one_method
-from exactdcf.workbook.model.cases import Case
+from exactdcf.workbook.model.cases import SheetCase
 from exactdcf.workbook.model.parts import ModelShape, constant
 from exactdcf.workbook.model.scenarios import RATIOS, are_weighted, overall, shared_rows
 
@@ -17,7 +17,7 @@ _RETURNS = ("npv", "irr", "equity_irr", "min_dscr")
 _TERMINAL = ("horizon_value", "terminal_share", "implied_growth", "implied_multiple")
 
 
-def headlines(cases: Sequence[Case]) -> Iterator[Item]:
+def headlines(cases: Sequence[SheetCase]) -> Iterator[Item]:
     rows, model, weighted = shared_rows(cases), cases[0].model, are_weighted(cases)
     whose = ", at the probabilities" if weighted else f": {cases[0].name}" * bool(cases[0].name)
     bridge = [key for key in rows if key.startswith("bridge_") and (weighted or key in cases[0].rows)]
@@ -36,7 +36,7 @@ def headlines(cases: Sequence[Case]) -> Iterator[Item]:
     yield from by_method(cases)
 
 
-def by_method(cases: Sequence[Case]) -> Iterator[Item]:
+def by_method(cases: Sequence[SheetCase]) -> Iterator[Item]:
     rows, model = shared_rows(cases), cases[0].model
     yield Heading("Firm value today, by method" if model.only_method != "cfe" else "By method", beside=True)
     if "agreed_apv" not in rows:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from exactdcf.core.arrays import numbers_of
-from exactdcf.core.field_types import Field, Measure, Section, Shape
+from exactdcf.core.field_types import Field, Measure, Shape, Topic
 from exactdcf.core.fields import FIELDS, SOLVER_KEYS, named, split_name
 from exactdcf.core.fields.bridge import RECORDS as BRIDGE
 from exactdcf.core.fields.forecast import DAYS
@@ -36,9 +36,9 @@ from exactdcf.workbook.model.parts import ModelShape, may_be_constant, row_name
 from exactdcf.workbook.model.theories import CHOICES, TERMS
 
 _HEADINGS = {  # where a section's name is not its heading
-    Section.EQUITY_FLOWS: "Financing",
-    **dict.fromkeys([Section.RATES, Section.CAPM, Section.TAXES], "Rates and taxes"),
-    Section.HORIZON: "Beyond the horizon",
+    Topic.EQUITY_FLOWS: "Financing",
+    **dict.fromkeys([Topic.RATES, Topic.CAPM, Topic.TAXES], "Rates and taxes"),
+    Topic.HORIZON: "Beyond the horizon",
 }
 _SPANS = {Shape.FLOW: Span.PERIODS, Shape.RATE: Span.PERIODS, Shape.BALANCE: Span.DATES}
 COUNTED_IN = {"Month": 1, "Quarter": 3}  # first words of the header that say how many months a count is

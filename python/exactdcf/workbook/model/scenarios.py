@@ -6,22 +6,22 @@ from exactdcf.core.analyst.scenarios import PROBABILITY_GAP
 from exactdcf.core.fields import named
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item, SheetDescription, Span
 from exactdcf.workbook.kit.styles import PERCENT
-from exactdcf.workbook.model.cases import Case
+from exactdcf.workbook.model.cases import SheetCase
 from exactdcf.workbook.model.parts import UNDEFINED, constant, row_name
 
 _COMPARED = ("value_today", "equity_value", "price_per_share", "npv", "irr", "equity_irr", "min_dscr")
 RATIOS = ("irr", "equity_irr", "min_dscr", "terminal_share", "implied_growth", "implied_multiple")
 
 
-def _probability(case: Case) -> str:
+def _probability(case: SheetCase) -> str:
     return f"{{in_{row_name(named('probability', case.name))}}}"
 
 
-def are_weighted(cases: Sequence[Case]) -> bool:
+def are_weighted(cases: Sequence[SheetCase]) -> bool:
     return named("probability", cases[0].name) in cases[0].used
 
 
-def overall(cases: Sequence[Case], key: str, part: str = "") -> str:
+def overall(cases: Sequence[SheetCase], key: str, part: str = "") -> str:
     """An amount at the probabilities, or with none that of the leading case."""
     if not are_weighted(cases):
         return f"{{{key}{part}}}"
@@ -29,7 +29,7 @@ def overall(cases: Sequence[Case], key: str, part: str = "") -> str:
     return f"IFERROR({'+'.join(terms)},{UNDEFINED})"
 
 
-def shared_rows(cases: Sequence[Case]) -> dict[str, FormulaRow]:
+def shared_rows(cases: Sequence[SheetCase]) -> dict[str, FormulaRow]:
     """The rows that every case has. A claim or an asset that one lacks is zero there."""
     each = [case.rows for case in cases]
     rows = {key: row for own in each for key, row in own.items()}
@@ -38,7 +38,7 @@ def shared_rows(cases: Sequence[Case]) -> dict[str, FormulaRow]:
     }
 
 
-def compared(cases: Sequence[Case]) -> Iterator[Item]:
+def compared(cases: Sequence[SheetCase]) -> Iterator[Item]:
     rows = shared_rows(cases)
     for key in (key for key in _COMPARED if key in rows):
         row = rows[key]._replace(key="", total=False, how="")
@@ -49,7 +49,7 @@ def compared(cases: Sequence[Case]) -> Iterator[Item]:
             yield row._replace(key=f"weighted_{key}", label=label, formula=overall(cases, key), total=True)
 
 
-def scenarios_sheet(cases: Sequence[Case]) -> SheetDescription:
+def scenarios_sheet(cases: Sequence[SheetCase]) -> SheetDescription:
     items: list[Item] = []
     if are_weighted(cases):
         items += [
@@ -64,7 +64,7 @@ def scenarios_sheet(cases: Sequence[Case]) -> SheetDescription:
     )
 
 
-def probability_checks(cases: Sequence[Case]) -> Iterator[CheckRow]:
+def probability_checks(cases: Sequence[SheetCase]) -> Iterator[CheckRow]:
     if are_weighted(cases):
         reason = "The probabilities on Inputs do not add up to 100%. Correct them."
         yield CheckRow(

@@ -20,7 +20,7 @@ from exactdcf.workbook.kit.marks import Mark
 from exactdcf.workbook.kit.references import INPUTS
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model import one_method, statement_results
-from exactdcf.workbook.model.cases import Case
+from exactdcf.workbook.model.cases import SheetCase
 from exactdcf.workbook.model.headlines import by_method, first_period, headlines
 from exactdcf.workbook.model.methods import method_keys
 from exactdcf.workbook.model.parts import ModelShape, charted, constant
@@ -52,7 +52,7 @@ _NEEDS_ADDIN = (
 
 
 def summary_sheet(
-    cases: Sequence[Case],
+    cases: Sequence[SheetCase],
     template: Template,
     others: Sequence[SheetDescription],
     mark: Mark,
@@ -133,7 +133,7 @@ def _figures(model: ModelShape) -> Iterator[RowChart]:
     yield RowChart("line", titles[1], rates, format)
 
 
-def _today(cases: Sequence[Case]) -> Iterator[Item]:
+def _today(cases: Sequence[SheetCase]) -> Iterator[Item]:
     """As the papers have them, and as format 1 had: the methods first."""
     model = cases[0].model
     yield from by_method(cases)

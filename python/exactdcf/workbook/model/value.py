@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from exactdcf.core.field_types import Group, Section
+from exactdcf.core.field_types import Group, Topic
 from exactdcf.core.fields import FIELDS, members
 from exactdcf.workbook.kit.description import CheckRow, FormulaRow, Heading, Item, Span
 from exactdcf.workbook.kit.styles import NUMBER, PERCENT, SMALL
@@ -30,7 +30,7 @@ _WITHIN_ARGUMENTS = {
     *("fcf", "initial_fcf", "cfe", "debt", "leverage", "kd", "tax", "theory", "terminal_value", "growth"),
     *("risk_free", "market_premium", "inflation", "exchange_rate", "timing", "terminal_fcf", "wacc"),
     *members(Group.KU),
-    *(key for key, field in FIELDS.items() if field.section is Section.PER_SHARE),
+    *(key for key, field in FIELDS.items() if field.section is Topic.PER_SHARE),
 }
 
 
