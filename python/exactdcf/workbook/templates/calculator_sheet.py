@@ -60,10 +60,13 @@ class CalculatorSheet:
         cells = {_TODAY + t: PageCell(value, look, typed=True) for t, value in enumerate(values, 1)}
         self.page.rules.append((self._line("row", key, label, cells), rule))
 
-    def constant(
-        self, key: str, label: str, formula: str, format: str, how: str = "", bold: bool = False
-    ) -> None:
-        self._line("constant", key, label, {_CONSTANTS: _formula(formula, format, bold)}, how)
+    def constant(self, key: str, label: str, formula: str, format: str, how: str = "") -> None:
+        self._line("constant", key, label, {_CONSTANTS: _formula(formula, format)}, how)
+
+    def result(self, label: str, formula: str, format: str, how: str = "") -> None:
+        """A constant that is shown only while every check passes."""
+        formula = f'IF($A$2="{PASSED}",IFERROR({formula},"n/a"),"n/a")'
+        self._line("constant", label, label, {_CONSTANTS: _formula(formula, format, bold=True)}, how)
 
     def by_date(
         self, key: str, label: str, formula: str, format: str = styles.AMOUNT, first: int = 0
@@ -153,11 +156,6 @@ _SHADED = Look(colour="8A5A00", fill="FCEBD0", bold=True)
 
 def _formula(formula: str, format: str, bold: bool = False) -> PageCell:
     return PageCell(None, Look(bold=bold).figure(format), f"={formula}")
-
-
-def if_sound(formula: str) -> str:
-    """A result, which is shown only while every check passes."""
-    return f'IF($A$2="{PASSED}",IFERROR({formula},"n/a"),"n/a")'
 
 
 def calculator_workbook(sheets: Sequence[CalculatorSheet], title: str) -> bytes:

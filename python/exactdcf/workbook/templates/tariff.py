@@ -2,7 +2,7 @@
 
 from exactdcf.workbook.kit.pages import Rule
 from exactdcf.workbook.kit.styles import AMOUNT, NUMBER, PERCENT, PLAIN
-from exactdcf.workbook.templates.calculator_sheet import CalculatorSheet, calculator_workbook, if_sound
+from exactdcf.workbook.templates.calculator_sheet import CalculatorSheet, calculator_workbook
 
 _YEARS = 30
 _TITLE = "A rate-of-return tariff"
@@ -33,11 +33,11 @@ def tariff_workbook() -> bytes:
 
     sheet.heading("The investor's NPV")
     for key, (name, _, _) in _WAYS.items():
-        sheet.constant(name, name, if_sound(f"{{{key}_npv}}"), AMOUNT, bold=True)
+        sheet.result(name, f"{{{key}_npv}}", AMOUNT)
     sheet.heading("One fair tariff for all years")
     level = "({assets}+SUMPRODUCT({costs.all},{factor.all}))/{volume}/SUMPRODUCT({index.all},{factor.all})"
     how = "It rises with inflation, and leaves an NPV of zero"
-    sheet.constant("level", "Tariff per unit, in today's money", if_sound(level), NUMBER, how, bold=True)
+    sheet.result("Tariff per unit, in today's money", level, NUMBER, how)
 
     def yearly(key: str, label: str, formula: str, format: str = AMOUNT) -> None:
         sheet.by_date(key, label, f'IF({{t}}>{{n}},"",{formula})', format, first=1)

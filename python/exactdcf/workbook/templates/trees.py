@@ -2,7 +2,7 @@
 
 from exactdcf.workbook.kit.pages import Rule
 from exactdcf.workbook.kit.styles import AMOUNT, GENERAL, NUMBER, PERCENT, PLAIN
-from exactdcf.workbook.templates.calculator_sheet import CalculatorSheet, calculator_workbook, if_sound
+from exactdcf.workbook.templates.calculator_sheet import CalculatorSheet, calculator_workbook
 
 _PERIODS, _WIDTH = 5, 13.0
 _NOT_NEGATIVE = Rule("Zero or more", least=0)
@@ -68,17 +68,15 @@ def _risky_debt() -> CalculatorSheet:
     sheet.heading("Results")
     claims = {"unlevered": "Unlevered value, Vu", "shields": "Value of tax shields, VTS"}
     for tree, label in (claims | {"debt": "Debt, D", "equity": "Equity, E"}).items():
-        sheet.constant(label, label, if_sound(f"{{{tree}.today}}"), AMOUNT, bold=True)
+        sheet.result(label, f"{{{tree}.today}}", AMOUNT)
     for tree, label, how in (
         ("equity", "Expected cost of equity, Ke", "In the first period, at the real probability"),
         ("shields", "Expected return on the shields, ψ", "The same"),
         ("debt", "Expected cost of debt, Kd", "The same. This is the rate for a WACC"),
     ):
-        sheet.constant(
-            label, label, if_sound(f"{_expected(tree)}/{{{tree}.today}}-1"), PERCENT, how, bold=True
-        )
+        sheet.result(label, f"{_expected(tree)}/{{{tree}.today}}-1", PERCENT, how)
     how = "What lenders earn if they are paid in full"
-    sheet.constant("yield", "Promised yield", if_sound("IRR({loan.all})"), PERCENT, how, bold=True)
+    sheet.result("Promised yield", "IRR({loan.all})", PERCENT, how)
 
     growth = "(1+{rf})*({p}*{u}+(1-{p})*{d})/(1+{ku})"
     _state_prices(sheet, growth, "(1 + Rf)·(p·u + (1 − p)·d) / (1 + Ku)")
@@ -137,9 +135,9 @@ def _real_option() -> CalculatorSheet:
     sheet.input("salvage", "Salvage", 90.0, AMOUNT, Rule("To abandon: what that brings", least=0))
     sheet.input("share", "Share added", 0.5, PERCENT, Rule("To expand: what that adds to V", least=0))
     sheet.heading("Results")
-    sheet.constant("result", "Option value", if_sound("{option.today}"), AMOUNT, bold=True)
+    sheet.result("Option value", "{option.today}", AMOUNT)
     now = f'IF({{exercised.today}}>{_waiting("option")},"yes","no")'
-    sheet.constant("now", "Exercise today", if_sound(now), PLAIN, bold=True)
+    sheet.result("Exercise today", now, PLAIN)
     _state_prices(sheet, "(1+{rf})*(1-{payout})", "(1 + Rf)·(1 − payout)")
     sheet.tree("value", "The project's value, V", _moved("start"))
     gives = 'IF({kind}="abandon",{salvage}-{value},IF({kind}="expand",{share},1)*{value}-{cost})'
