@@ -9,20 +9,24 @@ from exactdcf.table.units import CURRENCIES_AND_SCALES, folded, words_of
 # A word that is not listed is a term of its own, so it is never lost.
 _WORDS = """
     cashflow: cash flow, cf, flow, flujo, flujo caja, flujo efectivo, flujo fondo, cash inflow, inflow, cash
-        generated; free: libre; aftertax cashflow: cfat; free cashflow: ofcf, fcf, fcl, fcff, fcfu;
-    unlevered free cashflow: ufcf; equity cashflow: fcfe, cfe, ecf, lfcf, fte;
-    operating cashflow: ocf, cfo, fco; net cashflow: ncf, fne;
-    net cashflow: flujo neto caja, flujo neto efectivo, flujo neto fondo;
+        generated; free: libre; aftertax cashflow: cfat;
+    free cashflow: ofcf, fcf, fcl, fcff, fcfu, cfad, cash available debt service, cash flow available debt
+        service, cash flow before debt service, cash flow before financing, pre financing cash flow, free cash
+        flow before financing, cash flow to invested capital, cash flow to capital;
+    unlevered free cashflow: ufcf;
+    equity cashflow: fcfe, cfe, ecf, lfcf, fte, cash flow after debt service, cash to equity;
+    operating cashflow: ocf, cfo, fco;
+    net cashflow: ncf, fne, flujo neto caja, flujo neto efectivo, flujo neto fondo;
     equity: shareholder, stockholder, equityholder, equity investor, equity holder, owner, patrimonio,
         accionista, capital propio, capital accionario, recurso propio, fondo propio, common equity, ordinary
         equity; firm: enterprise, company, business, empresa, corporate, compania, entity;
     unlevered: ungeared, unleveraged, all equity, debt free, desapalancado, desapalancada, sin deuda, no
-        apalancada, no apalancado, delevered, un levered, without debt, no debt;
+        apalancada, no apalancado, delevered, un levered, without debt, no debt, all equity financed;
     levered: geared, leveraged, relevered, re levered, regeared, apalancado, apalancada, reapalancada;
     debt: deuda, borrowing, indebtedness, debt capital, debt financing, financial liability, borrowed,
-        interest bearing debt, interest bearing liability, obligacion financiera, pasivo financiero;
-    loan: prestamo, credito, facility, tranche; senior bond: senior note;
-    subordinated bond: subordinated note; vendor bond: vendor note, seller note;
+        interest bearing debt, interest bearing liability, obligacion financiera, pasivo financiero, owe,
+        deuda con costo, pasivo con costo; loan: prestamo, credito, facility, tranche;
+    senior bond: senior note; subordinated bond: subordinated note; vendor bond: vendor note, seller note;
     convertible bond: convertible note; bond: bono, debenture, loan note, note payable;
     leverage: gearing, apalancamiento, endeudamiento; structure: estructura, mix;
     weight: weighting, proportion, peso, ponderacion, proporcion, participacion, fraction, portion;
@@ -33,19 +37,20 @@ _WORDS = """
     wacc: weighted average cost capital, weighted cost capital, cppc, cmpc, ccpp, cpp, costo promedio
         ponderado capital, coste medio ponderado capital, costo capital promedio ponderado, costo medio
         ponderado capital, weighted avg cost capital, w c c, rwacc; hurdle rate: marr, tmar, trema, tio;
-    cost equity: ke, coe, ks, re, r e, k e; cost debt: kd, rd, cod, r d, k d;
+    cost equity: ke, coe, ks, re, r e, k e, project cost equity;
+    cost debt: kd, rd, cod, r d, k d, borrow, project cost debt;
     unlevered cost equity: ku, ru, ra, r 0, k 0, keu, k u, r u;
     riskfree: risk free, riskless, rf, rfr, libre riesgo, sin riesgo;
-    government: govt, gov, treasury, treasuries, sovereign bond, gilt, bund, t bill, t bond, ust;
-    risk: riesgo; premium: prima, premia; market: mercado, mkt; market premium: mrp, erp, emrp;
+    government: govt, gov, treasury, sovereign bond, gilt, bund, t bill, t bond, ust; risk: riesgo;
+    premium: prima, premia; market: mercado, mkt, bursatil, arm length; market premium: mrp, erp, emrp;
     market return: rm; country: pais, sovereign; country premium: crp;
     size: micro cap, microcap, smallcap, small cap, small company, small stock, small firm, tamano;
     specific: especifico, especifica, idiosyncratic, unsystematic, alpha; specific premium: csrp, scrp;
-    tax: taxes, taxation, impuesto, impositiva, impositivo, isr, tributaria;
+    tax: taxes, taxation, impuesto, impositiva, impositivo, isr, tributaria, ct;
     income: renta, earning, profit, utilidad, beneficio, resultado, ganancia;
     aftertax: after tax, after taxes, post tax, posttax, net tax, despues impuesto, tax effected, tax
         affected, tax adjusted; pretax: pre tax, before tax, before taxes, antes impuesto;
-    interest: interes, intereses; growth: g, gradiente, crecimiento, grow, growing, cagr;
+    interest: interes, intereses; growth: g, gradiente, crecimiento, grow, growing, cagr, escalation;
     terminal growth: gn, tgr, ltg, ltgr, pgr, tg;
     terminal: long range, sustained, stabilised, stabilized, equilibrium, settled, ultimate, eventual, perp,
         ongoing, lasting, eternal, everlasting, final stage, last stage, final phase, going concern,
@@ -55,12 +60,12 @@ _WORDS = """
         infinite, permanent; longterm: long term, lt, largo plazo, longer term, non current;
     shortterm: medium term, mid term, st, short run, short term, near term, corto plazo, current portion;
     after: outside forecast, then, past horizon, out year, outer year, afterwards, therefrom, thereon,
-        thereafter, beyond, onward, post, afterward, subsequent, following, despues, partir, later, adelante;
+        thereafter, beyond, onward, post, subsequent, following, despues, partir, later, adelante;
     terminal value: tv, vt; value: worth, valor, val; enterprise_value: ev, tev;
     multiple: multiplo, multiplier; exit: salida; horizon: horizonte;
-    forecast: projection, forecasted, plan, planning; last: final, ending, end, closing, ultimo;
+    forecast: projection, forecasted, plan, planning; last: final, ending, end, closing, ultimo, c / f;
     initial: original, one off, one time, start up, startup, early, outset, inicial, upfront, up front,
-        opening, beginning, starting;
+        opening, beginning, starting, b / f;
     today: current, now, existing, present day, actual, hoy, latest, valuation date;
     past: ltm, ttm, trailing, prior, previous, last year, most recent, just ended, base year, historical;
     next: proximo, ntm, forward, coming; year: yr, ano, fy, period, periodo, y, t;
@@ -68,10 +73,12 @@ _WORDS = """
     cogs: cost good sold, cost sale, cost revenue, cost good, costo venta, coste venta, variable cost, direct
         cost, costo variable, coste variable, production cost, cos;
     opex: sgna, gna, overhead, fixed cost, costo fijo, coste fijo, selling general administrative, general
-        administrative, administrative, administracion; research: rnd, research development;
+        administrative, administrative, administracion, admin, selling general admin;
+    research: rnd, research development;
     operating: operation, operational, operativo, operativa, operacional, operacion, explotacion, op;
     ebit: pbit, earning before interest tax, earning before interest taxes, profit before interest tax;
-    ebitda: earning before interest taxes depreciation amortization, uaiida;
+    ebitda: earning before interest taxes depreciation amortization, uaiida, operating profit before
+        depreciation, operating income before depreciation, oibda;
     nopat: noplat, ebiat, uodi, nopbt after tax; margin: margen; gross: bruto, bruta; net: neto, neta;
     depreciation: dna, da, depreciacion, depr, dep, deprec, depn, depreciaciones;
     amortisation: amortization, amortizacion, amort, amortizaciones;
@@ -82,66 +89,55 @@ _WORDS = """
     equipment: machine, machinery, plant, equipo, maquinaria;
     investment: expenditure, spend, spending, inversion, inversiones, invest; outlay: outflow, desembolso;
     workingcapital: working capital, nwc, wc, nowc, owc, capital trabajo, fondo maniobra, nof, ktno, capital
-        circulante, working cap; workingcapital investment: wcinv;
+        circulante, working cap; workingcapital investment: wcinv, cash tied up working capital;
     change: delta, variacion, cambio, movement, chg, var;
     increase: added, build, build up, buildup, extra, additional, aumento, incremento, inc, addition, rise,
         incr; decrease: reduction, disminucion, dec, decr;
     released: unwind, freed up, reversal, refund, release, recovered, recovery, recapture, recaptured,
         recuperacion, returned, recouped, freed, liberacion, recuperado, recoverable;
-    salvage: liquidation, scrap, rescate, salvamento, desecho, disposal, resale;
+    salvage: liquidation, scrap, rescate, salvamento, desecho, disposal, resale, trade value, recovery value,
+        end life value, equipment sold, asset sold, machine sold, second hand, secondhand;
     issue: placement, origination, listing, fundraising, fund raising, issuance, flotation, floatation,
-        emision, underwriting, arrangement, issuing; fee: comision; cash: caja, efectivo, tesoreria;
-    equivalent: equivalente; excess: surplus, excedente; security: valores negociables;
-    nonoperating: non operating, non core, no operativo, no operacional;
+        emision, underwriting, arrangement, issuing, placing, underwriter; fee: comision, commission;
+    cash: caja, efectivo, tesoreria; equivalent: equivalente; excess: surplus, excedente;
+    security: valores negociables; nonoperating: non operating, non core, no operativo, no operacional;
     associate: nonconsolidated, non consolidated, affiliate, joint venture, jv, unconsolidated, equity method,
-        equity accounted, cross holding, asociada; asset: activo;
-    preferred: preference, pref, preferente, prefs;
+        equity accounted, cross holding, asociada; asset: activo; preferred: preference, pref, preferente;
     minority: non controlling, noncontrolling, nci, minoritario, no controladora;
-    lease: ifrs 16 lease, arrendamiento, leasing;
+    lease: ifrs 16 lease, arrendamiento, leasing, ifrs 16;
     pension: post retirement, postretirement, pensiones, retirement, opeb;
     liability: commitment, obligation, pasivo, deficit, shortfall; unfunded: underfunded;
-    share: accion, acciones, shs; number: no, num, numero, count, #, nr;
+    share: accion, acciones, shs, cantidad acciones, nosh; number: no, num, numero, count, #, nr;
     outstanding: circulacion, owed, os, vigente; diluted: fully diluted, diluida, fd; diluted share: fdso;
-    option: warrant, opcion, opciones, eso, esop; strike: exercise, ejercicio; price: precio;
+    option: warrant, opcion, opciones, eso, esop, share under option;
+    strike: exercise, ejercicio, waep, option price; price: precio;
     cap: capitalisation, capitalization, capitalizacion; investor: capital provider;
-    free cashflow: cfad, cash available debt service, cash flow available debt service, cash flow before debt
-        service, cash flow before financing, pre financing cash flow, free cash flow before financing, cash
-        flow to invested capital, cash flow to capital;
-    equity cashflow: cash flow after debt service, cash to equity;
     initial investment: build cost, cost to build, entry cost, price paid, amount invested, capital invested
-        today, initial payment; workingcapital released: working capital back, working capital liquidation;
-    salvage: trade value, recovery value, end life value, equipment sold, asset sold, machine sold;
-    strike: waep; highyield: high yield; held_for_sale: held sale; asset_turnover: asset turnover;
-    through: until, till, up to; employee: staff; noncash: non cash; 1: one; 2: two; 3: three; 4: four;
-    5: five; 6: six; 7: seven; 8: eight; 9: nine; 10: ten; merger: pre merger, post merger, pro forma;
-    yoy: y / y, year over year, year year; opex: admin, selling general admin; opportunity: oportunidad;
-    reinvestment: reinvested, reinversion; probability: prob, likelihood, chance, probabilidad, odds;
+        today, initial payment, project cost, cost project;
+    workingcapital released: working capital back, working capital liquidation; highyield: high yield;
+    held_for_sale: held sale; asset_turnover: asset turnover; through: until, till, up to; employee: staff;
+    noncash: non cash; 1: one; 2: two; 3: three; 4: four; 5: five; 6: six; 7: seven; 8: eight; 9: nine;
+    10: ten; merger: pre merger, post merger, pro forma; yoy: y / y, year over year, year year;
+    opportunity: oportunidad; reinvestment: reinvested, reinversion, plowback, ploughback;
+    probability: prob, likelihood, chance, probabilidad, odds;
     average: avg, promedio, medio, mean, weighted average, wtd avg; target: objetivo, optimal, desired;
     book: contable, libro, carrying; roic: roc, roce, roi; return new capital: ronic, roiic;
-    new: incremental, marginal, nuevo, nueva; mid: evenly, throughout, continuously, middle, mitad, half;
-    mid year: midyear, midperiod; convention: convencion; life: vida, lifetime, duration, duracion;
-    useful: util, depreciable, economic; unit: unidad, unidades; volume: quantity, volumen, cantidad;
-    sold: vendida; financing: finance, financed, funding, funded, financiacion, financiamiento;
+    new: incremental, marginal, nuevo, nueva;
+    mid: evenly, throughout, continuously, middle, mitad, half, midpoint, mid point, midway, halfway;
+    mid year: midyear, midperiod, medio ano, medio periodo; convention: convencion;
+    life: vida, lifetime, duration, duracion; useful: util, depreciable, economic; unit: unidad, unidades;
+    volume: quantity, volumen, cantidad; sold: vendida;
+    financing: finance, financed, funding, funded, financiacion, financiamiento;
     pv: pvs, present value, discounted, valor presente, valor actual, descontado, vp; npv: van, vpn, apv;
     irr: tir;
-    subsidised: subsidized, concessional, concessionary, soft, cheap, subsidiado, subsidiada, below market;
-    mezzanine: mezz; subordinated: sub; revolver: rcf, revolving; term loan b: tlb; term loan: tla;
-    market value: mv; market: bursatil; ratio: relacion, razon; financial: financiera, financiero;
-    initial investment: project cost, cost project; unlevered: all equity financed;
+    subsidised: subsidized, concessional, concessionary, soft, cheap, subsidiado, subsidiada, below market,
+        preferential; mezzanine: mezz; subordinated: sub; revolver: rcf, revolving; term loan b: tlb;
+    term loan: tla; market value: mv; ratio: relacion, razon; financial: financiera, financiero;
     discount year: discounting period; yield: ytm, yield to maturity; loss: losses, perdida; tax loss: nol;
-    mid year: medio ano, medio periodo; debt: owe, deuda con costo, pasivo con costo;
-    share: cantidad acciones; issue: placing; normal: usual, usually; government bond: long bond;
-    cost debt: borrow; growth: escalation;
-    multiple ebitda: time ebitda; lease: ifrs 16; option: share under option; strike: option price;
-    ebitda: operating profit before depreciation, operating income before depreciation, oibda;
-    workingcapital investment: cash tied up working capital; last: c / f; initial: b / f;
-    installation: shipping, freight, delivery, commissioning;
-    inflation: inflacion, cpi; share: nosh; share outstanding: unit outstanding; fee: commission;
-    issue: underwriter; reinvestment: plowback, ploughback; salvage: second hand, secondhand;
-    mid: midpoint, mid point, midway, halfway; subsidised: preferential; market: arm length; normal: normally;
-    tax rate: tax bracket; cost capital: project cost capital; cost equity: project cost equity;
-    cost debt: project cost debt;
-    shareholderloan loan: shareholder loan; tax: ct; dividend per_share: dps; dividend: dividendo
+    normal: usual, usually, normally; government bond: long bond; multiple ebitda: time ebitda;
+    installation: shipping, freight, delivery, commissioning; inflation: inflacion, cpi;
+    share outstanding: unit outstanding; tax rate: tax bracket; cost capital: project cost capital;
+    shareholderloan loan: shareholder loan; dividend per_share: dps; dividend: dividendo
 """
 # The same, for terms that mean something else side by side, or in this order.
 _PHRASES = """
