@@ -20,8 +20,8 @@ def test_labels_are_matched_by_their_words(line):
 
 def test_every_input_has_a_label_and_no_synonym_serves_two():
     for key, field in FIELDS.items():
-        for name in [field.label, *field.synonyms.split(",")] if field.help and field.synonyms else []:
-            name = " ".join(name.split())
+        names = f"{field.label},{field.synonyms},{field.wordings}".split(",") if field.help else []
+        for name in (" ".join(name.split()) for name in names if name and "?" not in name):
             for spelling in (name, f"{name.upper()}:", f"{name} (USD m)")[: 2 if key == "prices" else 3]:
                 assert label_key(spelling) == key, spelling
 

@@ -55,10 +55,10 @@ class Field:
     section: Topic
     example: str = ""  # the cells after the label, under Year,0,1,2
     help: str = ""  # its meaning in the manual. Without it, the input has no row in a model table
-    synonyms: str = ""  # other labels, with commas between
+    synonyms: str = ""  # other labels that are known letter by letter, with commas between
     _: KW_ONLY
-    # Looser ways to say it. After `?` one is only a guess: it counts if the table lacks the input, and the
-    # result says so.
+    # Other ways to say it, which are known by their terms. After `?` one is only a guess: it counts if the
+    # table lacks the input, and the result says so.
     wordings: str = ""
     allows: str = ""  # the terms of table/lexicon.py that may stand beside any of its labels and wordings
     limits: Limits | None = None  # if not those of any rate or amount

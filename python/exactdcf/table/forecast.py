@@ -9,8 +9,7 @@ from exactdcf.table.lines import LabelledLine, keys_of
 
 BALANCE_SHEET = {key.removeprefix("opening_"): field.synonyms for key, field in OPENING_SHEET.items()}
 _OPENING = ("opening", "beginning", "starting", "initial")
-# Minimum cash is read in any table, and so by its terms.
-_SYNONYMS = {key: f.synonyms for key, f in RECORDS.items() if not f.help and key not in OPENING_SHEET}
+_SYNONYMS = {key: field.synonyms for key, field in RECORDS.items() if key not in OPENING_SHEET}
 _REVENUE = frozenset(["revenue", "base_revenue", "volume"])
 
 

@@ -1,7 +1,7 @@
 """What a set of terms means: the input that it words, or a memo.
 
 A label means an input if it has all the terms of one of the input's wordings, and no others but those that
-the input allows. Those are in its record: the label, the synonyms and the looser wordings.
+the input allows. Those are in its record: the label, the synonyms and the other wordings.
 """
 
 from collections import defaultdict

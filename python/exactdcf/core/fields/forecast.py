@@ -47,7 +47,7 @@ WHOLE_YEARS = ("useful_life", "loan_term")
 RECORDS = {
     "minimum_cash": Field("Minimum cash", Shape.BALANCE, Measure.MONEY, Topic.FINANCING, "20",
         "With `Revenue` and no `FCF`, it makes the table a [forecast](forecast.md)",
-        "Caja mínima, Minimum cash balance, Min cash, Minimum cash required, Saldo mínimo de caja",
+        wordings="Caja mínima, Minimum cash balance, Min cash, Minimum cash required, Saldo mínimo de caja",
         limits=NOT_NEGATIVE),
     "planned_equity": Field("Planned equity", Shape.FLOW, Measure.MONEY, Topic.FINANCING,
         synonyms="planned equity injection, equity injection, equity contribution",
