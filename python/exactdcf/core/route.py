@@ -26,6 +26,9 @@ INVESTMENT_KEYS = ("capex", "capex_share", "net_investment", "net_investment_of_
 PREMIUM_KEYS = ("size_premium", "country_premium", "specific_premium")  # added to the CAPM's rate
 OUTLAY_KEYS = ("initial_investment", "initial_working_capital")
 RECEIVED_KEYS = ("salvage_value", "working_capital_released")  # added to the last flow
+# Inputs whose range is narrower in a forecast.
+SHARE_KEYS = ("cogs_share", "opex_share", "capex_share")  # from 0% to 100%
+WHOLE_YEAR_KEYS = ("useful_life", "loan_term")
 UNDER_TODAY = ("initial_fcf", "base_fcf", "base_revenue")  # they stand in another input's row
 # The input that a row's number under the valuation date is.
 TODAYS = {"revenue": "base_revenue", "capex": "initial_investment", "planned_equity": "initial_equity"}

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from exactdcf.core.errors import InputError
 from exactdcf.core.field_types import Measure
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.fields.forecast import OPENING_SHEET, WHOLE_YEARS
+from exactdcf.core.fields.forecast import OPENING_SHEET
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import TIMINGS, Inputs, plain_name
+from exactdcf.core.route import WHOLE_YEAR_KEYS
 from exactdcf.core.theories import THEORIES, theory_name
 from exactdcf.core.valuation import evaluate
 from exactdcf.table.model import ModelTable
@@ -270,7 +271,7 @@ def _usual_axis(varied: VariedInput, inputs: Inputs) -> Axis:
     if varied.key == "tax_lag":
         return Axis(varied, _steps(varied, "0, 1, 2"))
     require_own(varied)
-    if varied.key in WHOLE_YEARS and "minimum_cash" in inputs:  # in whole years
+    if varied.key in WHOLE_YEAR_KEYS and "minimum_cash" in inputs:  # in whole years
         return Axis(varied, _steps(varied, "-2, -1, +0, +1, +2"))
     return _around(varied, (-2, -1, 0, 1, 2))
 

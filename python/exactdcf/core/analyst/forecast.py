@@ -11,19 +11,12 @@ from exactdcf.core.analyst.draft import Draft
 from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR, Operations
 from exactdcf.core.analyst.tax_rules import restated_assets, rule_rates
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.fields.forecast import (
-    DAYS,
-    OPENING_ASSETS,
-    OPENING_CLAIMS,
-    OPENING_SHEET,
-    SHARES_OF_REVENUE,
-    WHOLE_YEARS,
-)
+from exactdcf.core.fields.forecast import DAYS, OPENING_ASSETS, OPENING_CLAIMS, OPENING_SHEET
 from exactdcf.core.fields.operations import RECORDS as OPERATING_ROWS
 from exactdcf.core.forecast.cash_budget import Drivers, Opening, forecast
 from exactdcf.core.notes import when
 from exactdcf.core.rates import per_period, per_year
-from exactdcf.core.route import HORIZON_KEYS, KD_KEYS, PROFIT_KEYS
+from exactdcf.core.route import HORIZON_KEYS, KD_KEYS, PROFIT_KEYS, SHARE_KEYS, WHOLE_YEAR_KEYS
 from exactdcf.core.rows import Row, join
 from exactdcf.core.taxes import ebit_taxes
 
@@ -57,12 +50,12 @@ def _counts(key: str) -> bool:
 
 
 def _check_ranges(draft: Draft) -> None:
-    for key in draft.inputs.among(SHARES_OF_REVENUE):
+    for key in draft.inputs.among(SHARE_KEYS):
         share = draft.given.row(key)
         problem = f"{FIELDS[key].label} is {{:.4g}}%{{when}}. It must be from 0% to 100%."
         failing = (share < 0) | (share > 1)
         draft.time.refuse(failing, key, problem, 100 * share, first_date=1 if len(share) > 1 else None)
-    for key in draft.inputs.among(WHOLE_YEARS) if draft.years is None else ():
+    for key in draft.inputs.among(WHOLE_YEAR_KEYS) if draft.years is None else ():
         years = draft.given.full_row(key)
         draft.refuse(years % 1 != 0, key, f"{FIELDS[key].label} is {{:g}}. Give whole years.", years)
 

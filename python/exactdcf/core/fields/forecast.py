@@ -40,9 +40,6 @@ OPENING_CLAIMS = {
 }
 OPENING_SHEET = OPENING_ASSETS | OPENING_CLAIMS
 DAYS = {"receivables": "receivable_days", "inventory": "inventory_days", "payables": "payable_days"}
-# Inputs whose range is narrower in a forecast.
-SHARES_OF_REVENUE = ("cogs_share", "opex_share", "capex_share")  # from 0% to 100%
-WHOLE_YEARS = ("useful_life", "loan_term")
 
 RECORDS = {
     "minimum_cash": Field("Minimum cash", Shape.BALANCE, Measure.MONEY, Topic.FINANCING, "20",

@@ -2,15 +2,8 @@
 
 from exactdcf.core.analyst.operations import DAYS_IN_A_YEAR
 from exactdcf.core.fields import FIELDS
-from exactdcf.core.fields.forecast import (
-    DAYS,
-    OPENING_ASSETS,
-    OPENING_CLAIMS,
-    OPENING_SHEET,
-    SHARES_OF_REVENUE,
-    WHOLE_YEARS,
-)
-from exactdcf.core.route import KD_KEYS, PROFIT_KEYS
+from exactdcf.core.fields.forecast import DAYS, OPENING_ASSETS, OPENING_CLAIMS, OPENING_SHEET
+from exactdcf.core.route import KD_KEYS, PROFIT_KEYS, SHARE_KEYS, WHOLE_YEAR_KEYS
 from exactdcf.workbook.kit.description import FormulaRow, Span
 from exactdcf.workbook.kit.styles import PERCENT
 from exactdcf.workbook.model.analyst import loans
@@ -70,11 +63,11 @@ def check_drivers(draft: SheetDraft, amounts: dict[str, str]) -> None:
         draft.check("The opening sheet balances", f"ABS({assets}-{claims})<={{st_allowed}}", reason)
     reason = "Revenue on Inputs is below zero in a period."
     draft.check("Revenue is not negative", f"{amounts['revenue']}>=0", reason, Span.PERIODS)
-    for key in draft.among(SHARES_OF_REVENUE):
+    for key in draft.among(SHARE_KEYS):
         label, cells = FIELDS[key].label, cells_of(key)
         reason = f"{label} on Inputs must be from 0% to 100%."
         draft.check(f"{label} is a share", f"AND(MIN({cells})>=0,MAX({cells})<=1)", reason)
-    for key in draft.among(WHOLE_YEARS) * ("period_length" not in draft.solver):
+    for key in draft.among(WHOLE_YEAR_KEYS) * ("period_length" not in draft.solver):
         label, years = FIELDS[key].label, draft.take(key)
         draft.check(f"{label} is whole", f"{years}=INT({years})", f"{label} on Inputs must be whole years.")
     lacking = {
