@@ -19,7 +19,7 @@ from exactdcf.table.load import load_grids
 from exactdcf.workbook.check.cells import MOST_FAULTS
 from exactdcf.workbook.check.reconcile import reconcile
 from exactdcf.workbook.kit.description import Template
-from exactdcf.workbook.kit.marks import FORMAT, is_ours
+from exactdcf.workbook.kit.marks import FORMAT, find_mark, is_ours
 from exactdcf.workbook.model.build import arranged, model_template, model_workbook, workbook
 from support.libreoffice import recalculate
 from support.workbooks import edited, input_row, type_inputs
@@ -313,3 +313,12 @@ def spilled(file):
     """The later cells of an array, which need no formula of their own."""
     arrays = read_book(FROZEN / file).arrays
     return {place for place, area in arrays.items() if place != area.place}
+
+
+def test_a_workbook_whose_scenarios_have_long_names_is_known_again(tmp_path):
+    names = [f"{word} сценарий рынка нефти и газа" for word in ("плохой", "хороший", "базовый")]
+    rows = {"fcf": [10, 11], "wacc": 0.1, "growth": 0.02, "probability": 1 / 3}
+    inputs = Inputs({f"{key} ({name})": value for name in names for key, value in rows.items()})
+    (path := tmp_path / "model.xlsx").write_bytes(model_workbook(inputs))
+    assert len(str(find_mark(grids := load_grids(path)))) > 2000
+    assert reconcile(grids).faults == ()

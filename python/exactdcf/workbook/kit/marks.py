@@ -8,7 +8,7 @@ from exactdcf.grid import Grid
 
 FORMAT = 2  # docs/workbooks.md says what a format promises
 
-_MARK = re.compile(r"exactdcf workbook, format (\d{1,6})\.(?: (Template|Inputs): ([a-z0-9_= -]{1,2000})\.)?")
+_MARK = re.compile(r"exactdcf workbook, format (\d{1,6})\.(?: (Template|Inputs): ([a-z0-9_= -]{1,32767})\.)?")
 _ROWS_SEARCHED = 2000
 
 
