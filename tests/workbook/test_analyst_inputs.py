@@ -268,3 +268,18 @@ def test_seeded_combinations_give_the_engines_results(seed):
     inputs = varied(seed)
     layout = laid_out(model_template(inputs))
     assert_results(layout.entry, layout, inputs)
+
+
+SCENARIOS = {"fcf (base)": [30, 31, 32], "fcf (best)": [60, 61, 62], "debt": [30, 20, 10, 5], "ku": 0.1}
+
+
+def assert_scenarios_are_live(changes):
+    inputs = Inputs(SCENARIOS | {"tax": 0.25, "growth": 0.02} | changes)
+    layout = laid_out(model_template(inputs))
+    assert layout.values("all_pass") == [True]
+    best = evaluate(inputs).scenarios["best"].firm_value
+    assert layout.values("case__best__firm_value") == pytest.approx(best, rel=1e-9)
+
+
+def test_one_scenario_may_imply_its_kd():
+    assert_scenarios_are_live({"kd (base)": 0.05, "kd (best)": "implied", "risk_free": 0.03})

@@ -9,7 +9,7 @@ from exactdcf.core.fields import FIELDS, SOLVER_KEYS, split_name
 from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields.forecast import OPENING_SHEET
 from exactdcf.core.fields.taxes import WORDS
-from exactdcf.core.inputs import TIMINGS
+from exactdcf.core.inputs import TIMINGS, Inputs
 from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS
 from exactdcf.workbook.kit.description import CheckRow
 from exactdcf.workbook.kit.guards import REBUILD
@@ -79,13 +79,18 @@ def absurd_rate(model: ModelShape) -> str:
     return f"MAX({','.join(map(cells_of, rates))})>1"
 
 
+def _is_implied(key: str, model: ModelShape) -> bool:
+    """Whether this is a Kd that is implied: the model's, or one scenario's."""
+    return Inputs({split_name(key)[0]: model.inputs.values.get(key)}).implied_kd
+
+
 def _may_be_blank(key: str, model: ModelShape) -> bool:
     rate, field = _rate_offered(model), FIELDS[key]
     if rate and key in (rate, _BETAS[rate], *_CAPM) and not (key == "risk_free" and model.inputs.implied_kd):
         return True
     if key == "risk_free":
         needy = {*_BETAS.values(), "market_return"}
-        return not (model.inputs.implied_kd or any(split_name(k)[0] in needy for k in model.inputs.values))
+        return not any(_is_implied(k, model) or split_name(k)[0] in needy for k in model.inputs.values)
     is_single = field.shape is Shape.SINGLE and field.group in (None, Group.HORIZON)
     return (is_single and key in _OPTIONAL) or (field.always_offered and key in FIELDS)
 
@@ -122,7 +127,7 @@ def _valid(key: str, model: ModelShape, is_bound: bool, is_host: bool) -> CheckR
     ways, places = [], []
     if may_be_constant(key) and not (is_bound and form == "row"):
         is_one = f"{count(one)}=1"
-        if model.inputs.implied_kd and key == "kd":
+        if _is_implied(key, model):
             is_one = f'OR({is_one},{one}="implied")'
         ways.append(f"AND({is_one},{anywhere}=1)")
         places.append("under Constant")
