@@ -283,3 +283,8 @@ def assert_scenarios_are_live(changes):
 
 def test_one_scenario_may_imply_its_kd():
     assert_scenarios_are_live({"kd (base)": 0.05, "kd (best)": "implied", "risk_free": 0.03})
+
+
+@pytest.mark.parametrize("name", ["base", "best"])
+def test_one_scenario_may_have_a_tax_lag(name):
+    assert_scenarios_are_live({"kd": 0.05, f"tax_lag ({name})": 1})

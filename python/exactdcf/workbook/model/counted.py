@@ -84,6 +84,8 @@ def _as_a_table_has_them(values: dict[str, Any], n: int) -> dict[str, Any]:
                 problem = "A live workbook has no formulas for diluted shares beside a Share price."
                 raise InputError(f"{problem} Give the Market cap instead.", key=key)
             values[named("shares", name)] = values.pop(key)
+        elif own == "tax_lag" and name:  # the scenarios share a timeline, so all need the rows of a lag
+            values.setdefault("tax_lag", 0)
         elif own == "base_fcf" and named("cfe", name) not in values:
             values.setdefault(named("fcf", name), [None] * n)
             if not any(split_name(other)[0] == "forecast_growth" for other in values):
