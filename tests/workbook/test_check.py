@@ -322,3 +322,14 @@ def test_a_workbook_whose_scenarios_have_long_names_is_known_again(tmp_path):
     (path := tmp_path / "model.xlsx").write_bytes(model_workbook(inputs))
     assert len(str(find_mark(grids := load_grids(path)))) > 2000
     assert reconcile(grids).faults == ()
+
+
+def test_each_scenarios_multiple_applies_to_the_row_that_it_names(tmp_path):
+    rows = "Year,0,1|FCF (worst),,10|FCF (best),,20|EBITDA,,32|EBIT,,22|WACC,10%"
+    rows += "|Exit EV/EBITDA (worst),5|Exit EV/EBIT (best),9"
+    (table := tmp_path / "model.csv").write_text(rows.replace("|", "\n"))
+    (book := tmp_path / "model.xlsx").write_bytes(model_workbook(reconcile(load_grids(table)).table.inputs))
+    for found in (reconcile(load_grids(table)), reconcile(load_grids(book))):
+        values = {name: each.firm_value[0] for name, each in found.valuation.scenarios.items()}
+        assert values == pytest.approx({"worst": (10 + 5 * 32) / 1.1, "best": (20 + 9 * 22) / 1.1})
+        assert (found.faults, found.unread) == ((), [])

@@ -32,7 +32,7 @@ _ADDITIVE = frozenset(
 _OFTEN_EQUAL = ("debt", "opex", "opex_share", "issue_costs", "specific_premium")  # and still two parts
 _MOVEMENTS = ("working_capital_increase", "working_capital_change")
 _TODAYS = TODAYS | dict.fromkeys(_MOVEMENTS, "initial_working_capital")
-_MULTIPLE_OF = {"ebit": "ebit", "revenue": "revenue", "nopat": "nopat", "cashflow": "fcf"}
+_MULTIPLE_OF = {"ebitda": "ebitda", "ebit": "ebit", "revenue": "revenue", "nopat": "nopat", "cashflow": "fcf"}
 _MANY_SHARES = 1e5  # more than anyone counts in thousands or millions
 
 RowValue = tuple[TableRow, Any]  # a row, with its one number or its list
@@ -225,8 +225,8 @@ class Collected:
             own = split_name(key)[0]
             if own == "interest_cap" and "ebit" in rows[0].terms:
                 values.setdefault("interest_cap_base", "EBIT")
-            elif own == "exit_multiple" and (row := _multiplied(rows[0])):
-                values["multiple_of"] = _MULTIPLE_OF[row]
+            elif own == "exit_multiple":
+                self._note_multiplied(rows[0])
             elif own in GROWTH_KEYS and rows[0].span and "growth" in values:
                 staged = max(row.span.stop for row in rows if row.span) - 1  # the tail's rate takes over
                 values[key] = values[key][:staged] + [values["growth"]] * (rows[0].last - staged)
@@ -236,6 +236,13 @@ class Collected:
                 values[key] *= self._share_scale(rows[0], values[key])
         if "base_fcf" in values and "forecast_growth" not in values and "growth" in values:
             values["forecast_growth"] = values["growth"]
+
+    def _note_multiplied(self, row: TableRow) -> None:
+        """A row that one label names holds for all scenarios, unless their labels name different ones."""
+        multiples = [rows[0] for key, rows in self.sources.items() if split_name(key)[0] == "exit_multiple"]
+        differ = len({_multiplied(other) for other in multiples} - {None}) > 1
+        if (base := _multiplied(row)) and (differ or base != "ebitda"):
+            self.values[named("multiple_of", row.name * differ)] = base
 
     def _note_level(self, row: TableRow) -> None:
         is_used = "fcf" not in self.values or not self.values.keys().isdisjoint(["exit_multiple", "ronic"])
@@ -273,9 +280,10 @@ class Collected:
 
 
 def _multiplied(row: TableRow) -> str | None:
-    """The term for the row that a multiple applies to, unless that is EBITDA. A sale price is no revenue."""
-    is_of_ebitda = "ebitda" in row.terms or re.search(r"sale (price|value|multiple)", row.typed.label.lower())
-    return None if is_of_ebitda else next((term for term in _MULTIPLE_OF if term in row.terms), None)
+    """The key of the row that a multiple's label names, if it names one. A sale price is no revenue."""
+    if re.search(r"sale (price|value|multiple)", row.typed.label.lower()) and "ebitda" not in row.terms:
+        return None
+    return next((key for term, key in _MULTIPLE_OF.items() if term in row.terms), None)
 
 
 def _are_parts(rows: list[TableRow]) -> bool:

@@ -16,7 +16,7 @@ from exactdcf.core.fields.bridge import RECORDS as BRIDGE
 from exactdcf.core.fields.forecast import DAYS
 from exactdcf.core.fields.operations import RECORDS as OPERATIONS
 from exactdcf.core.fields.taxes import WORDS
-from exactdcf.core.inputs import TIMINGS, Inputs
+from exactdcf.core.inputs import TIMINGS, Inputs, plain_name
 from exactdcf.core.route import UNDER_TODAY, scenario_inputs, scenario_keys, scenario_names
 from exactdcf.core.theories import GIVEN_RATE, THEORIES, at_ku
 from exactdcf.core.validation import ValidatedInputs, validate
@@ -130,8 +130,10 @@ def label_of(key: str, model: ModelShape) -> str:
     """A label that the reader of model tables takes for just this input."""
     own, name = split_name(key)
     label = FIELDS[own].label
-    if own == "exit_multiple" and model.inputs.multiple_of != "ebitda":
-        label += f" of {FIELDS[model.inputs.multiple_of].label}"
+    if own == "exit_multiple":
+        row = model.inputs.values.get(named("multiple_of", name), model.inputs.multiple_of)
+        differ = any(split_name(other)[0] == "multiple_of" != other for other in model.inputs.values)
+        label += f" of {FIELDS[plain_name(row)].label}" * (differ or plain_name(row) != "ebitda")
     elif own == "working_capital_increase" and not name:  # so that a negative is surely a decrease
         label = "Increase / (decrease) in working capital"
     return named(label, name)
