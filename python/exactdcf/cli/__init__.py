@@ -1,6 +1,7 @@
 """The `exactdcf` command. Each subcommand is a module here, with `configure(parser)` and `run(args)`."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -58,6 +59,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every label
     gc.set_threshold(50_000)  # a large workbook is millions of objects, of which few are garbage
+    atexit.register(gc.freeze)  # searching them all at exit would add a tenth to a short command
     args = argparse.Namespace()
     try:
         _parser(words[0]).parse_args(words, args)

@@ -90,7 +90,6 @@ _OWNERS = _terms("equity sponsor investor")
 _PAID_IN = _terms("invested investment contribution contributed cheque check injection initial entry outlay")
 _REAL = re.compile(r"\(?\b(in )?real\b(?! estate)( terms)?\)?", re.IGNORECASE)
 _OF_PEERS = _terms("beta leverage debt_to_equity")
-_OF_ASSETS = (allows("cash") | allows("securities") | allows("investments")) - {"initial", "today"}
 _OF_DEBT = _terms("credit default spread bond loan")
 _NO_FLOW = _terms("revenue gross cost pretax cumulative pv volume unit number tax price debt loan margin")
 _NET_INCOME = ({"net", "income"}, {"aftertax", "income"}, {"net", "aftertax", "income"})
@@ -220,7 +219,8 @@ def _in_the_bridge(line: LabelledLine, known: list[LabelledLine]) -> str | None:
         return None if terms & _PAID_YEARLY else named[0]
     if "fee" in terms and keys & {*_DEBTS, *WEIGHTS} and _is_a_project(known):
         return "issue_costs"
-    if terms <= _OF_ASSETS and terms & {"cash", "security", "investment"} and len(terms) > 1:
+    of_assets = frozenset().union(*map(allows, ASSETS)) - {"initial", "today"}
+    if terms <= of_assets and terms & {"cash", "security", "investment"} and len(terms) > 1:
         return "investments"
     if terms & _NO_BRIDGE_ITEM or terms == {"liability"} or ("equity" in terms and not terms & _OWNED):
         return None
