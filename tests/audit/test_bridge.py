@@ -38,6 +38,7 @@ LAYOUTS = {  # each with the cell of its price
         "B30",
     ),
     "a typed count, and no label": ({"A29": None, "B29": None, "A30": None, "B30": "=B28*1.25/125"}, "B30"),
+    "a price that is only called share": ({"A29": None, "A30": "Share", "B30": "=B28/8*0.08"}, "B30"),
     "balances per share": ({**PER_SHARE, "B30": "=B28-B31+B32"}, "B30"),
     "net debt per share": ({**PER_SHARE, "B30": "=B28-(B20-B27)/B29"}, "B30"),
     "the debt of the WACC, under no known word": ({"A13": "Velat", "B13": 500, "B28": "=B26-B13+B27"}, "B30"),
@@ -77,6 +78,11 @@ MISTAKES = {  # the code, the cells, and what the fix does to the price
         "bridge-wrong-year",
         {"A13": "Less: debt", "B13": "=B20*C11", "B28": "=B26-B13+B27"},
         5 / (1 + (1340 * 0.112 + 500 * 0.045) / 1840) - 5,
+    ),
+    "net debt left at zero beside cash": (
+        "cash-left-out",
+        {"A13": "Net debt", "B13": 0, "B20": 0, "B28": "=B26-B13"},
+        0.5,
     ),
     "cash that reads capex": ("wrong-row", {**SHEET, "I34": "Cash at bank", "B27": "=L39"}, -0.1),
     "cash at two dates": ("bridge-item-twice", {**SHEET, "B27": "=K34+L34"}, -0.4),
@@ -144,6 +150,8 @@ SOUND = {
         "B29": 100_000,
         "B30": "=B28/B29*1000",
     },
+    "the equity as its share of the firm": {"B28": "=B26*B21/(B20+B21)"},
+    "cash that the business needs": {"A13": "Less: cash needed", "B13": 80, "B28": "=B26-B20+B27-B13"},
     "diluted shares": {"A13": "Current share price", "B13": 13.4, "B29": 108},
 }
 
@@ -181,7 +189,7 @@ def test_an_equity_that_is_divided_by_something_else_is_no_price(tmp_path, label
 @pytest.mark.parametrize(("cash", "change"), [(800, [3.0]), (50, [])])
 def test_a_price_from_earnings_may_leave_out_net_debt_but_not_net_cash(tmp_path, cash, change):
     found = audited(tmp_path, EARNINGS, {"B27": cash, "B30": "=B26/B29"}).findings
-    assert [each.price_impact for each in found if each.code == "debt-not-deducted"] == pytest.approx(change)
+    assert [each.price_impact for each in found if each.code == "cash-left-out"] == pytest.approx(change)
 
 
 @pytest.mark.parametrize(("label", "severity"), [("Result", "error"), ("Enterprise value", "warning")])
@@ -189,6 +197,18 @@ def test_debt_and_cash_that_change_places_are_one_finding(tmp_path, label, sever
     cells = {"A26": "NPV", "A28": label, "B28": "=B26+B20-B27"}
     (found,) = faults(audited(tmp_path, cells))
     assert (found.severity, found.formula) == (severity, "=B26-B20+B27")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"A20": "Convertible debt", "B28": "=B26+B27"},
+        {"B28": "=B26*0.7"},
+        {"A13": "Debt", "B13": 500, "C13:G13": "=B13*1.03", "B28": "=B26*1.1^3-E13+B27"},
+    ],
+)
+def test_what_may_be_meant_is_no_error(tmp_path, cells):
+    assert [each.severity for each in faults(audited(tmp_path, cells))] == ["warning"]
 
 
 def test_flows_per_share_give_a_price_and_no_bridge(tmp_path):

@@ -14,6 +14,7 @@ from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.summands import FLOWS, Summand, is_unit
 from exactdcf.audit.find.years import year_of
 from exactdcf.formulas.book import Book
+from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Ref
 from exactdcf.grid import Place
 
@@ -103,6 +104,11 @@ def is_only_cash(item: Summand) -> bool:
     kinds = {row.meanings[-1] if row.meanings else None for row in rows}
     liquid = Meaning.CASH in kinds and kinds <= {Meaning.CASH, Meaning.INVESTMENTS, Meaning.OTHER}
     return liquid and all(row.amount * item.amount > 0 < row.chain[-1][1].value for row in rows)
+
+
+def feeds_the_flows(reading: FoundValuation, cell: Place) -> bool:
+    """Whether a balance is counted in the flows already: as working capital, or by its interest."""
+    return not graph_of(reading.book).downstream([cell]).isdisjoint(reading.cells)
 
 
 def quotes(reading: FoundValuation) -> list[tuple[Place, float]]:

@@ -48,6 +48,7 @@ class BridgeReading:
     scale: float = 1.0
     called_equity: bool = False  # by a label, and not only because debt was deducted
     guessed: bool = False  # no label says that the price is one, or that it divides by shares
+    grown: bool = False  # the value is raised on the way, as it is to a later date
     bypassed: Place | None = None  # an equity value, with its debt deducted, that the price does not use
     netted: tuple[Summand, ...] = ()  # the subtotals, such as net debt, whose parts are among the items
 
@@ -195,6 +196,7 @@ def _step(reading: FoundValuation, below: BridgeReading, cell: Place) -> BridgeR
         below.scale * scale,
         below.called_equity or name is Meaning.EQUITY_VALUE,
         guessed,
+        below.grown or (share * scale > 1 and not is_unit(share * scale)),
         netted=(*below.netted, *(each for each in added if each not in items)),
     )
 
@@ -221,6 +223,8 @@ def _step_per_share(reading: FoundValuation, below: BridgeReading, cell: Place) 
 
 def _called(book: Book, cell: Place) -> Meaning | None:
     """A result may be named after its method, as in `Value of the firm (FCFE)`."""
+    if label_of(book, cell).lower() == "share":
+        return Meaning.PRICE
     names = (meaning(_METHOD.sub("", text)) for text in (label_after(book, cell), label_of(book, cell)))
     return next((name for name in names if name in _RESULTS), meaning_of(book, cell))
 

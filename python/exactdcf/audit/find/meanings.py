@@ -106,6 +106,7 @@ _BARE = {
     Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})).*({_CASH_FLOW})",
     Meaning.OTHER: r"deferred|accumulated|non.?operating (income|exp)|\bcost of|tax (asset|liab|loss)"
     r"|proceeds from sale|(minimum|required|operating|restricted|trapped) cash|bad debt|doubtful"
+    r"|\bcash.(required|needed|burn|consideration|shortfall|held for|trapped|settled)"
     r"|loans? (and|&) advances|(loans?|notes?) (receivable|given|granted|to\b)"
     r"|debt (securit|invest|instrum|fund)|grant|reimburs"
     r"|(capex|capital exp\w+).*(saving|subsid|funded|financed)"

@@ -49,7 +49,7 @@ def check(reading: FoundValuation) -> Findings:
     )
     shares = bridge.shares.cells if bridge.shares else []  # a later count may allow for options
     sure = late > 1 and all(each.node and each.target not in shares for each, _, _ in found)
-    sure = sure and not _is_one_of_a_row(reading)
+    sure = sure and not bridge.grown and not _is_one_of_a_row(reading)
     cells = (*(each.target for each, _, _ in found), *bridge.cells[1:-1], *(row.place for row in rows))
     yield Finding(
         ERROR if sure else WARNING, next(iter(fixes), link.target), message, cells, fixes, certain=sure

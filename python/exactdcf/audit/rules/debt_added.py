@@ -28,6 +28,7 @@ def check(reading: FoundValuation) -> Findings:
         f"{first.label!r} in {first.place} adds {amount(first.amount)} to the equity. It must be deducted."
     )
     plain = first.meaning is Meaning.DEBT and "cash" not in first.label.lower()
+    plain = plain and first.place not in reading.discounting.discounted  # else it may be a loan's subsidy
     cash = [item for item in bridge.of(Meaning.CASH) if item.amount < 0 and plain]
     sure = plain and bridge.is_sure_of(first) and bool(cash or bridge.called_equity or not bridge.guessed)
     if cash:

@@ -1,17 +1,15 @@
 """The firm's value is taken for the equity's, with no debt deducted. A warning if the flows are unclear."""
 
-import math
-
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import is_only_cash
+from exactdcf.audit.find.balances import feeds_the_flows, is_only_cash
 from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
-from exactdcf.audit.find.expressions import links
+from exactdcf.audit.find.expressions import links, same
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import balance_today, titles
 from exactdcf.audit.find.rates import built_rates
-from exactdcf.audit.find.summands import meaning_of
+from exactdcf.audit.find.summands import is_unit, meaning_of
 from exactdcf.audit.rewrites import followed, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount, percent
@@ -24,6 +22,7 @@ from exactdcf.table.numbers import typed
 WRONG = {"B28": "=B26+B27"}
 RIGHT = {"B28": "=B26-B20+B27"}
 _OF_THE_FIRM = labels.words(r"(enterprise|\bev\b|operat).*share")
+_CONVERTIBLE = labels.words("convertible")  # it may be among the diluted shares
 _LEAST_LEVERAGE, _PLAIN_LEVERAGE = 0.01, 0.05
 _LEAST, _MOST = 1e-3, 3  # debt over value. Outside these it is in other units, or does not matter
 
@@ -39,9 +38,10 @@ def check(reading: FoundValuation) -> Findings:
         return
     if any(other.amount < 0 for other in reading.others) or _goes_on(reading, bridge.cells[-1]):
         return
+    if built.wacc and _is_a_share(bridge.scale) and same(bridge.scale, 1 - built.wacc.leverage):
+        return  # the equity is taken as its share of the firm
     of_the_firm = built.is_wacc or meaning_of(reading.book, reading.place) is Meaning.FIRM_VALUE
     if kind is not FlowKind.FIRM and not (kind is FlowKind.UNKNOWN and of_the_firm) and not bridge.bypassed:
-        yield from _net_cash_left_out(reading, bridge)
         return
     if bridge.bypassed and bridge.price:
         message = (
@@ -58,20 +58,8 @@ def check(reading: FoundValuation) -> Findings:
     labelled = (balance_today(reading, wanted) for wanted in (Meaning.DEBT, Meaning.NET_DEBT))
     debt = next((cell for cell in (*weighted, *labelled) if cell and _fits(reading, bridge, cell)), None)
     if debt is None:
-        found = list(_no_bridge(reading, bridge))
-        if (
-            not found
-            and empty
-            and built.wacc
-            and kind is FlowKind.FIRM
-            and built.wacc.leverage > _PLAIN_LEVERAGE
-        ):
-            message = (
-                f"The flows are the firm's, and the WACC has {percent(built.wacc.leverage, 0)} of debt. "
-                "No debt is deducted on the way to the equity's value."
-            )
-            found = [Finding(WARNING, bridge.cells[-1], message, bridge.cells, certain=False)] * (not owed)
-        yield from found
+        weighed = built.wacc.leverage if built.wacc and kind is FlowKind.FIRM and not owed else 0.0
+        yield from list(_no_bridge(reading, bridge)) or _only_in_the_wacc(bridge, weighed)
         return
     terms = [(-reading.algebra.cell(debt).value, Ref.to(debt))]
     message = (
@@ -81,17 +69,10 @@ def check(reading: FoundValuation) -> Findings:
     if cash and _fits(reading, bridge, cash) and debt != balance_today(reading, Meaning.NET_DEBT):
         terms.append((reading.algebra.cell(cash).value, Ref.to(cash)))
         message += f" Nor is the cash in {cash} added."
-    doubt = (
-        owed
-        or bridge.guessed
-        or bridge.of(Meaning.OTHER)
-        or any(item.meaning is None for item in bridge.items)
-    )
-    sure = (
-        not doubt
-        and kind is FlowKind.FIRM
-        and (built.is_wacc or cash_flow_of(reading).named is FlowKind.FIRM)
-    )
+    unnamed = bridge.guessed or any(item.meaning in (None, Meaning.OTHER) for item in bridge.items)
+    allowed_for = _is_a_share(bridge.scale) or labels.named(reading.book, [debt], _CONVERTIBLE)
+    plain = kind is FlowKind.FIRM and (built.is_wacc or cash_flow_of(reading).named is FlowKind.FIRM)
+    sure = plain and not (owed or unnamed or allowed_for)
     fixes = rewritten([followed(bridge.value, [*terms])])
     place = next(iter(fixes), bridge.cells[-1])
     yield Finding(
@@ -104,6 +85,20 @@ def check(reading: FoundValuation) -> Findings:
     )
 
 
+def _is_a_share(scale: float) -> bool:
+    """Whether the value is cut down on the way, as by the equity's weight."""
+    return scale < 1 and not is_unit(scale)
+
+
+def _only_in_the_wacc(bridge: BridgeReading, leverage: float) -> Findings:
+    if leverage > _PLAIN_LEVERAGE:
+        message = (
+            f"The flows are the firm's, and the WACC has {percent(leverage, 0)} of debt. "
+            "No debt is deducted on the way to the equity's value."
+        )
+        yield Finding(WARNING, bridge.cells[-1], message, bridge.cells, certain=False)
+
+
 def _no_bridge(reading: FoundValuation, bridge: BridgeReading) -> Findings:
     """A price with nothing added or deducted, beside net cash, or a balance that is typed as text."""
     book, value = reading.book, bridge.value
@@ -114,7 +109,7 @@ def _no_bridge(reading: FoundValuation, bridge: BridgeReading) -> Findings:
         cell = balance_today(reading, wanted) or next((c for c in beside if _as_text(book, c)), None)
         held = sign * (book.number(cell) or _as_text(book, cell)) if cell else 0.0
         if cell and _LEAST_LEVERAGE * value.expr.value < abs(held) < value.expr.value:
-            if graph_of(book).downstream([cell]).isdisjoint(reading.cells):
+            if not feeds_the_flows(reading, cell):
                 message = (
                     f"The price divides the firm's value among the shares, and leaves out the {wanted.value} "
                     f"of {amount(sign * held)} in {cell}."
@@ -123,24 +118,6 @@ def _no_bridge(reading: FoundValuation, bridge: BridgeReading) -> Findings:
                 fixes = rewritten([followed(value, [term])])
                 yield Finding(WARNING, bridge.price, message, (*bridge.cells, cell), fixes, certain=False)
             return
-
-
-def _net_cash_left_out(reading: FoundValuation, bridge: BridgeReading) -> Findings:
-    """A price from earnings or unnamed flows. The debt may be paid for in them, but idle cash is not."""
-    if bridge.items or reading.others or not bridge.price or not bridge.value:
-        return
-    cash, debt = (balance_today(reading, wanted) for wanted in (Meaning.CASH, Meaning.DEBT))
-    if not cash or not debt or not graph_of(reading.book).downstream([cash]).isdisjoint(reading.cells):
-        return
-    net = reading.algebra.cell(cash).value - abs(reading.algebra.cell(debt).value)
-    if _LEAST_LEVERAGE < net / (bridge.value.expr.value or math.inf) < 1:
-        message = (
-            f"The price leaves out net cash of {amount(net)}: the cash in {cash}, less the debt in {debt}. "
-            "Add it, unless the flows hold all that it earns."
-        )
-        terms = [(1, Ref.to(cash)), (-reading.algebra.cell(debt).value or -1, Ref.to(debt))]
-        fixes = rewritten([followed(bridge.value, [*terms])])
-        yield Finding(WARNING, bridge.price, message, (*bridge.cells, cash, debt), fixes, certain=False)
 
 
 def _as_text(book: Book, cell: Place) -> float:

@@ -1,6 +1,7 @@
 """The bridge deducts only the short-term debt, or only the long-term, and the balance sheet shows both."""
 
 from exactdcf.audit.find import labels
+from exactdcf.audit.find.balances import feeds_the_flows
 from exactdcf.audit.find.bridge import OWED, bridge_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import in_line
@@ -8,7 +9,6 @@ from exactdcf.audit.find.summands import label_of
 from exactdcf.audit.rewrites import followed, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
-from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Ref
 
 WRONG = {"I15:I16": ["Short-term debt", "Long-term debt"], "J15:J16": [100, 400], "B28": "=B26-J15+B27"}
@@ -34,8 +34,8 @@ def check(reading: FoundValuation) -> Findings:
         cell for cell in in_line(book, origin, Meaning.DEBT) if _term(label_of(book, cell)) not in ("", term)
     )
     cell = next(others, None)
-    if cell is None or not graph_of(book).downstream([cell]).isdisjoint(reading.cells):
-        return  # it is working capital
+    if cell is None or feeds_the_flows(reading, cell):
+        return
     owed = reading.algebra.cell(cell).value
     if abs(owed * row.weight_of(origin)) > _LEAST * abs(bridge.value.expr.value):
         message = (

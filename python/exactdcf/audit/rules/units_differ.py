@@ -80,7 +80,11 @@ def _items(reading: FoundValuation, bridge: BridgeReading, value: float) -> list
     power = _gap(value * wacc.leverage, -sum(item.amount for item in debts)) if wacc else 0
     if power > 0 and wacc and wacc.leverage > 0.02:
         return [(item, power) for item in items if item in debts or _gap(value / 20, abs(item.amount))]
-    if len(items) > 1 and bridge.of(Meaning.CASH) and max(abs(item.amount) for item in items) < value / 2000:
+    if (
+        len(items) > 1
+        and bridge.of(Meaning.CASH, Meaning.INVESTMENTS)
+        and max(abs(item.amount) for item in items) < value / 2000
+    ):
         return [(item, _gap(value / 10, max(abs(each.amount) for each in items))) for item in items]
     return []
 
