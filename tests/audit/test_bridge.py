@@ -84,6 +84,11 @@ MISTAKES = {  # the code, the cells, and what the fix does to the price
         {"A13": "Net debt", "B13": 0, "B20": 0, "B28": "=B26-B13"},
         0.5,
     ),
+    "net debt that is the whole debt": (
+        "cash-left-out",
+        {"A13": "Net debt", "B13": "=B20", "B28": "=B26-B13"},
+        0.5,
+    ),
     "cash that reads capex": ("wrong-row", {**SHEET, "I34": "Cash at bank", "B27": "=L39"}, -0.1),
     "cash at two dates": ("bridge-item-twice", {**SHEET, "B27": "=K34+L34"}, -0.4),
     "a loan beside the total that holds it": (
@@ -152,6 +157,7 @@ SOUND = {
     },
     "the equity as its share of the firm": {"B28": "=B26*B21/(B20+B21)"},
     "cash that the business needs": {"A13": "Less: cash needed", "B13": 80, "B28": "=B26-B20+B27-B13"},
+    "gross debt that is called net": {"A13": "Net debt", "B13": "=B20", "B28": "=B26-B13+B27"},
     "diluted shares": {"A13": "Current share price", "B13": 13.4, "B29": 108},
 }
 

@@ -63,7 +63,7 @@ def _overlap(reading: FoundValuation, whole: Summand, part: Summand, rows: list[
     book, one, other = reading.book, whole.cells[-1], part.cells[-1]
     if whole.parts or not is_unit(part.weight) or _is_taken_out(part, rows):
         return ""
-    if Meaning.NET_DEBT in whole.meanings and part.meaning is Meaning.CASH and part.amount > 0:
+    if whole.meanings[-1:] == [Meaning.NET_DEBT] and part.meaning is Meaning.CASH and part.amount > 0:
         return f"The debt in {one} is net of cash, and the cash in {part.place} is added as well."
     if not whole.amount * part.amount > 0:
         return ""

@@ -8,7 +8,7 @@ from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import balance_today
 from exactdcf.audit.find.rates import built_rates
-from exactdcf.audit.find.summands import meaning_of
+from exactdcf.audit.find.summands import Summand, meaning_of
 from exactdcf.audit.rewrites import Terms, followed, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
@@ -54,11 +54,17 @@ def check(reading: FoundValuation) -> Findings:
 
 
 def _deducts_only_debt(reading: FoundValuation, bridge: BridgeReading) -> bool:
-    names = {name for item in bridge.items for name in item.meanings or [Meaning.OTHER]}
+    names = {name for item in bridge.items for name in _origin(item)}
     parts = [part for item in bridge.items for part in item.parts]
     netted = any(each.amount > 0 for each in reading.others) or any(part.amount > 0 for part in parts)
     of_equity = cash_flow_of(reading).kind is FlowKind.EQUITY
     return names - {Meaning.CLAIM} == {Meaning.DEBT} and not netted and not of_equity
+
+
+def _origin(item: Summand) -> list[Meaning]:
+    """What it is called on its way, but for net debt that only repeats the whole debt."""
+    gross = item.meanings[-1:] == [Meaning.DEBT]
+    return [name for name in item.meanings if not (gross and name is Meaning.NET_DEBT)] or [Meaning.OTHER]
 
 
 def _takes_nothing(reading: FoundValuation, bridge: BridgeReading) -> bool:
