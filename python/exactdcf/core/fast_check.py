@@ -17,7 +17,7 @@ from exactdcf.core.rows import Row, once
 from exactdcf.core.solver import Solution
 
 _LEAST_BATCH = 1000
-_BLOCK = 6000  # scenarios, whose rows fit the cache. Past 10,000 the BLAS would start threads for each sum
+_BLOCK = 8000  # scenarios, whose rows fit the cache. Past 10,000 the BLAS would start threads for each sum
 
 
 def surely_reconciled(s: Solution) -> bool:
@@ -62,34 +62,28 @@ def _holds(
     later_equity, bound = firm[-1] - debt[-1], 0.0
     for t in reversed(range(len(fcf))):
         if t == last or not level:
-            spread, after_tax, least_factor = ku[t] - kd[t], kd[t] * (1 - tax[t]), 1 + ku[t].min()
-        value, owed = firm[t], debt[t]
-        equity, gain, borrowed = value - owed, firm[t + 1] - value, debt[t + 1] - owed
-        # Each rate times the value that it applies to.
-        at_kd, at_traditional = kd[t] * owed, after_tax * owed
-        at_ccf_wacc, at_ke = ku[t] * value, ku[t] * equity
-        shield = tax[t] * at_kd if ts is None else ts[t]
-        ccf, cfd = fcf[t] + shield, (at_kd if interest is None else interest[t]) - borrowed
+            at_ku, at_kd, after_tax = 1 + ku[t], 1 + kd[t], 1 + kd[t] * (1 - tax[t])
+            spread, saved, least_factor = ku[t] - kd[t], tax[t] * kd[t], at_ku.min()
+        value, owed, owed_later = firm[t], debt[t], debt[t + 1]
+        equity, shield = value - owed, saved * owed if ts is None else ts[t]
+        at_ccf_wacc, at_ke = _due(value, at_ku, firm[t + 1]), _due(equity, at_ku, later_equity)
         at_ke += spread * owed
         if theory:
             adjustment = (ku[t] - theory["rate"][t]) * theory["shields"][t] + theory["flow"][t] - shield
             at_ccf_wacc -= adjustment
             at_ke -= adjustment
+        at_traditional = _due(owed, after_tax, owed_later)
         at_traditional += at_ke
-        at_ke += cfd  # CFE is CCF less CFD
-        later_equity -= equity
-        to_firm = fcf[t] + gain
-        squares = (
-            _missed(at_ccf_wacc - shield, to_firm)
-            + _missed(at_traditional, to_firm)
-            + _missed(at_ccf_wacc, ccf, gain)
-            + _missed(at_ke, ccf, later_equity)
-        )
+        ccf, cfd, squares = fcf[t] + shield, _due(owed, at_kd, owed_later), 0.0
         if interest is not None:
-            squares += _missed(at_kd, cfd, borrowed)
+            due, cfd = cfd, interest[t] + owed - owed_later
+            squares = _missed(due, cfd)
+        at_ke += cfd  # CFE is CCF less CFD
+        squares += _missed(at_ccf_wacc - shield, fcf[t]) + _missed(at_traditional, fcf[t])
+        squares += _missed(at_ccf_wacc, ccf) + _missed(at_ke, ccf)
         factor = least_factor
         if growth is not None and t == last:  # a perpetuity, whose values must grow as its flows do
-            squares += _missed(growth * value, gain) + _missed(growth * owed, borrowed)
+            squares += _missed((1 + growth) * value, firm[-1]) + _missed((1 + growth) * owed, owed_later)
             squares, factor = 3 * squares, min((ku[t] - growth).min(), factor)  # three gaps may add up
         bound, least = (np.sqrt(squares) + bound) / factor, value.min()
         # Two methods may miss on opposite sides.
@@ -99,8 +93,14 @@ def _holds(
     return True
 
 
-def _missed(required: Row, *received: Row) -> Any:
-    """The sum of the squares of the gaps, whose root is above any one of them. It overwrites `required`."""
-    for amount in received:
-        required -= amount
-    return np.vdot(required, required)
+def _due(value: Row, factor: Row, later: Row) -> Row:
+    """The flow that earns a value its rate, given what it is worth a period later."""
+    due = value * factor
+    due -= later
+    return due
+
+
+def _missed(due: Row, received: Row) -> Any:
+    """The sum of the squares of the gaps, whose root is above any one of them. It overwrites `due`."""
+    due -= received
+    return np.vdot(due, due)
