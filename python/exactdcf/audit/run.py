@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from itertools import groupby
 
 from exactdcf.audit import rules
 from exactdcf.audit.copies import without_copies
@@ -48,15 +49,11 @@ def audit(book: Book, pointers: Pointers | None = None) -> Audit:
     else:
         discounting, audited = _searched(book)
     work = _Fixing(discounting, audited)
-    for rule in all_rules():
-        if rule.subject is AuditedBook and rule.stage is not Stage.COVERAGE:
-            work.take([(None, finding) for finding in rule.findings(audited)])
-        elif rule.subject is FoundValuation:
-            work.take([(place, f) for place, now in work.judged_by(rule) for f in rule.findings(now)])
-        if rule.explains_errors:
-            work.explain(
-                f for each in audited.readings if math.isnan(each.stated) for f in rule.findings(each)
-            )
+    for stage, of_the_stage in groupby(all_rules(), key=lambda rule: rule.stage):
+        silent = [(rule, work.algebra) for rule in of_the_stage if not work.apply(rule, audited)]
+        for rule, seen in silent if stage is Stage.COST_OF_CAPITAL else ():
+            if seen is not work.algebra:  # a malformed WACC hides the mistakes in its parts
+                work.apply(rule, audited)
     concluded = [work.conclude(reading) for reading in audited.readings]
     coverage = [f for rule in all_rules() if rule.stage is Stage.COVERAGE for f in rule.findings(audited)]
     work.take([(None, finding) for finding in coverage])
@@ -101,6 +98,20 @@ class _Fixing:
         # By valuation: the findings that are not in its formulas, so that their impacts must be added to it.
         self.added: dict[Place, list[PricedFinding]] = {place: [] for place in self.pricers}
         self._unsettled: set[Place] = set()  # valuations with an error that has no one fix
+
+    def apply(self, rule: AuditRule, audited: AuditedBook) -> bool:
+        """Whether the rule found anything."""
+        found: list[tuple[Place | None, Finding]] = []
+        if rule.subject is AuditedBook and rule.stage is not Stage.COVERAGE:
+            found = [(None, finding) for finding in rule.findings(audited)]
+        elif rule.subject is FoundValuation:
+            found = [(place, f) for place, now in self.judged_by(rule) for f in rule.findings(now)]
+        self.take(found)
+        if rule.explains_errors:
+            self.explain(
+                f for each in audited.readings if math.isnan(each.stated) for f in rule.findings(each)
+            )
+        return bool(found)
 
     def judged_by(self, rule: AuditRule) -> Iterator[tuple[Place, FoundValuation]]:
         """Of a valuation that shows an error value, a rule sees only a stage that has its numbers."""

@@ -12,7 +12,7 @@ from exactdcf.audit.find.capm import Capm, capm_of
 from exactdcf.audit.find.expressions import Expr, Product, Sum, links, same
 from exactdcf.audit.find.factors import Rate, figures_of, titles
 from exactdcf.audit.find.reading import FoundValuation
-from exactdcf.audit.find.roles import BEFORE_TAX, Ingredients, Role, ingredients, role, roles
+from exactdcf.audit.find.roles import AFTER_TAX, BEFORE_TAX, Ingredients, Role, ingredients, role, roles
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Node, Ref
 from exactdcf.grid import Place
@@ -20,6 +20,7 @@ from exactdcf.grid import Place
 COPIED = 0.001  # a typed rate this near to a computed one is a copy of it
 _MOST_RATES = 40
 _MOST_TITLES = 60
+_COSTS = {Role.KE, Role.KD}
 _OF_A_WACC = (Role.KE, Role.KD, Role.TAX, Role.DEBT, Role.EQUITY, Role.DEBT_SHARE, Role.EQUITY_SHARE)
 
 
@@ -89,7 +90,11 @@ def _through_a_typed_ke(algebra: WorkbookAlgebra, built: BuiltRate) -> BuiltRate
 def _read(algebra: WorkbookAlgebra, rate: Rate, expr: Expr) -> BuiltRate | None:
     formula = algebra.source(expr)
     wacc, parts = weighted_costs(algebra, formula), ingredients(algebra, formula, _OF_A_WACC)
-    parts = parts if Role.KE in parts and Role.KD in parts else {}
+    if not wacc and len(missing := _COSTS - parts.keys()) == 1 and _has_both_weights(parts):
+        parts |= {
+            kind: algebra.cell(cell) for kind in missing for cell in _nearest(algebra, kind, formula.at)
+        }
+    parts = parts if parts.keys() >= _COSTS else {}
     if wacc:
         ke = max((cost for _, cost in wacc.equity.costs), key=lambda cost: role(algebra, cost) is Role.KE)
         if len(wacc.equity.costs) > 1 and role(algebra, ke) is not Role.KE:
@@ -105,18 +110,42 @@ def _read(algebra: WorkbookAlgebra, rate: Rate, expr: Expr) -> BuiltRate | None:
     return BuiltRate(rate, formula, ke=ke, capm=capm) if called else None
 
 
+def _has_both_weights(parts: Ingredients) -> bool:
+    return parts.keys() >= {Role.DEBT_SHARE, Role.EQUITY_SHARE} or parts.keys() >= {Role.DEBT, Role.EQUITY}
+
+
+def _nearest(algebra: WorkbookAlgebra, kind: Role, wacc: Place) -> list[Place]:
+    """The cost that a WACC's formula lacks, if its sheet has that, and just once."""
+    cells = [cell for cell in labelled(algebra, kind) if cell.sheet == wacc.sheet]
+    cells = [cell for cell in cells if not labels.named(algebra.book, [cell], AFTER_TAX)] or cells
+    return cells[:1] if len({algebra.cell(cell).value for cell in cells}) == 1 else []
+
+
 def _typed(reading: FoundValuation, rate: Rate) -> BuiltRate:
     algebra, cells = reading.algebra, reading.algebra.cells(rate.expr)
     if rate.base and rate.expr is None and isinstance(rate.base, Sum):  # 1 + the terms of a WACC
         return BuiltRate(rate)
     computed = [] if role(algebra, rate.expr) in (Role.KE, Role.KU) else computed_waccs(algebra)
     copied = [cell for cell in computed if abs(algebra.cell(cell).value - rate.value) <= COPIED]
+    if not copied and (found := _copy_of_a_ke(algebra, rate)):
+        return found
     near = copied[:1] or [cell for cell in computed if cell.sheet == rate.place.sheet] or computed
     if len(near) != 1 or not (copied or _is_meant_for(reading, near[0], cells)):
         return BuiltRate(rate)
     found = _read(algebra, rate, algebra.cell(near[0])) or BuiltRate(rate)
     free = copied and cells and near[0] not in graph_of(reading.book).downstream(cells[-1:])
     return replace(found, beside=near[0], link={cells[-1]: Ref.to(near[0])} if free else {})
+
+
+def _copy_of_a_ke(algebra: WorkbookAlgebra, rate: Rate) -> BuiltRate | None:
+    """A typed rate as the cost of equity that was copied into it, if one was."""
+    cells = algebra.cells(rate.expr)
+    for ke in map(algebra.cell, labelled(algebra, Role.KE) if cells else ()):
+        near = abs(ke.value - rate.value) <= COPIED / 2
+        copied = near and ke.target not in graph_of(algebra.book).downstream(cells[-1:])
+        if copied and (found := _read(algebra, rate, ke)):
+            return replace(found, link={cells[-1]: Ref.to(ke.target)})
+    return None
 
 
 def _is_meant_for(reading: FoundValuation, wacc: Place, typed: list[Place]) -> bool:

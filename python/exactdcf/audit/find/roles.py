@@ -5,11 +5,14 @@ import re
 from collections.abc import Collection
 from enum import Enum
 from functools import lru_cache
+from itertools import permutations
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import CellValue, Expr, Product, Sum, same
+from exactdcf.formulas.book import Book
 from exactdcf.formulas.nodes import Number
+from exactdcf.grid import Place
 
 _DEEPEST = 3  # cells without a role, between a formula and its ingredients
 _MOST_PARTS = 60
@@ -17,6 +20,9 @@ _SYMBOL = labels.words(r"^([rkw])[ (]([defmu])\)?$")  # such as r_e and K(d)
 _BY_CAPM = labels.words(r"^(expected|required) (rate of )?return \(capm\)")
 _OVER = r" ?(/|to|-to-|:|÷) ?"
 _SHARE = r"(weight\w*|proportion|share of|%|percent\w*|peso|portion)"
+
+_SOURCE = labels.words(r"(total |common |net |market value of )?(debt|equity)( capital| value)?\W*$")
+_MEASURE = labels.words(r"((pre|after|post).?tax )?cost\W*$|(weight\w*|proportion|% of total)\W*$")
 
 
 class Role(Enum):
@@ -33,13 +39,13 @@ class Role(Enum):
         9,
     )
     KD = (
-        r"cost.{0,8}(debt|borrow|loan)|debt cost|\b(kd|cod)\b|^rd$|yield on debt"
+        r"cost.{0,8}(debt|borrow|loan)|debt cost|\b(kd|cod)\b|^rd$|yield on debt|\bytm\b|interest on debt"
         r"|^(?!.*(risk.?free|treasury)).*((interest|borrowing) rate|rate of interest)"
         r"|cost.*deuda|custo da d[ií]vida|co[uû]t de la dette|fremdkapitalkosten|债务成本",
         -0.3,
         0.5,
     )
-    BETA = r"beta|β|bêta", -1, 9
+    BETA = r"beta|β|bêta", -1, 20
     OTHER_PREMIUM = r"(size|country|specific|small|liquidity|default|credit).*(premium|spread)|\bcrp\b", -1, 1
     PREMIUM = (
         r"premi|\b(e|m|em)rp\b|rm\)? ?[-\u2013] ?rf|rf ?- ?rm|excess"
@@ -96,8 +102,18 @@ UNLEVERED = labels.words(r"^(?!.*\bre-?(lever|gear)ed).*(un-?(lever|gear)|de-?le
 
 def roles(algebra: WorkbookAlgebra, expr: Expr | None) -> list[Role]:
     """The role of each cell that shows a value and has one, the nearest first."""
-    found = (_role(labels.label(algebra.book, cell), expr.value) for cell in algebra.cells(expr) if expr)
+    found = (_role(_label(algebra.book, cell), expr.value) for cell in algebra.cells(expr) if expr)
     return list(filter(None, found))
+
+
+def _label(book: Book, cell: Place) -> str:
+    """In a table of the kinds of capital, it takes both the row and the column to name a figure."""
+    text = labels.label(book, cell)
+    if _SOURCE.match(text) or _MEASURE.match(text):
+        for source, measure in permutations((text, labels.heading(book, cell))):
+            if (kind := _SOURCE.match(source)) and _MEASURE.match(measure) and (book.number(cell) or 0) <= 1:
+                return f"{measure} of {kind[2]}"
+    return text
 
 
 def role(algebra: WorkbookAlgebra, expr: Expr | None) -> Role | None:

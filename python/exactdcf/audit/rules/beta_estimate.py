@@ -1,7 +1,9 @@
 """Beta is estimated from prices, as a correlation, or with the stock and the market changing places."""
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.expressions import links
+from exactdcf.audit.find.algebra import WorkbookAlgebra
+from exactdcf.audit.find.expressions import Expr, links
+from exactdcf.audit.find.inputs import ratio_of
 from exactdcf.audit.find.rates import BuiltRate
 from exactdcf.audit.judging import over_rates
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -17,7 +19,10 @@ _RETURNS = {
 WRONG = {**_RETURNS, "B15": "=SLOPE(C31:G31,C32:G32)"}
 RIGHT = {"B15": "=SLOPE(C32:G32,C31:G31)"}
 
-_MARKET = labels.words(r"market|index|s&p|\bspy?\b|nifty|sensex|nasdaq|ftse|\bdax|kospi|\brm\b")
+_MARKET = labels.words(
+    r"market|\bmkt|mercado|index|s&p"
+    r"|\bspy?\b|nifty|sensex|nasdaq|ftse|\bdax|kospi|\bdow\b|\bcac|ibex|ibov|nikkei|stoxx|\bwig|gspc|benchmark|\brm\b"
+)
 _MOST_CELLS = 12  # between the beta of the CAPM and its estimate
 _SAMPLE = 30
 
@@ -31,11 +36,18 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra, parts = reading.algebra, [built.capm.beta] if built.capm else []
     for part in parts:
         source = algebra.source(part)
-        if problem := _problem(reading.book, source.node, alone=len(parts) == 1):
+        if problem := _problem(reading.book, _in_one_formula(algebra, source), alone=len(parts) == 1):
             message = f"The beta in {source.at} {problem}"
             return Finding(WARNING, source.at, message, tuple(algebra.cells(part)), certain=False)
         parts += list(links(source))[: max(_MOST_CELLS - len(parts), 0)]
     return None
+
+
+def _in_one_formula(algebra: WorkbookAlgebra, beta: Expr) -> Node | None:
+    """The covariance and the variance may each have a cell."""
+    parts = ratio_of(algebra, beta) or ()
+    nodes = [node for part in parts if (node := algebra.source(part).node)]
+    return Binary("/", *nodes) if len(nodes) == 2 else beta.node
 
 
 def _problem(book: Book, formula: Node | None, alone: bool) -> str:
@@ -44,6 +56,8 @@ def _problem(book: Book, formula: Node | None, alone: bool) -> str:
             return "is a correlation. Beta is the slope of the stock's returns on the market's."
         case Call("SLOPE", (Ref() as stock, Ref() as market)):
             pass
+        case Binary("/", Call(both, _), Call(name, _)) if both.startswith("COVAR") and "STDEV" in name:
+            return "divides the covariance by a standard deviation. It takes the market's variance."
         case Binary("/", Call(both, (Ref() as one, Ref() as other)), Call(name, (Ref() as market,))) if (
             both.startswith("COVAR") and name.startswith("VAR") and market in (one, other)
         ):
@@ -52,7 +66,7 @@ def _problem(book: Book, formula: Node | None, alone: bool) -> str:
             return ""
     if _are_prices(book, stock) and _are_prices(book, market):
         return "is estimated from prices. It is the slope of the stock's returns on the market's."
-    if _is_the_market(book, stock) and not _is_the_market(book, market):
+    if _like_the_market(book, stock) > _like_the_market(book, market):
         return f"takes {market} for the market, and the market's returns in {stock} for the stock."
     return ""
 
@@ -62,5 +76,7 @@ def _are_prices(book: Book, series: Ref) -> bool:
     return len(values) > 3 and min(values) > 1
 
 
-def _is_the_market(book: Book, series: Ref) -> bool:
-    return bool(_MARKET.search(labels.title(book, series.place, across=series.height == 1)))
+def _like_the_market(book: Book, series: Ref) -> tuple[bool, ...]:
+    """By its own title or, failing that, by the name of its sheet."""
+    names = labels.title(book, series.place, across=series.height == 1), series.sheet or ""
+    return tuple(bool(_MARKET.search(name)) for name in names)

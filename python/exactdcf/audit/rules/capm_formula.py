@@ -1,7 +1,8 @@
 """The cost of equity has the CAPM's inputs, but is not the risk-free rate plus beta times the premium."""
 
 from exactdcf.audit.find.algebra import WorkbookAlgebra
-from exactdcf.audit.find.expressions import same, summands, total
+from exactdcf.audit.find.capm import capm_of
+from exactdcf.audit.find.expressions import Expr, same, summands, total
 from exactdcf.audit.find.inputs import unused
 from exactdcf.audit.find.rates import BuiltRate, labelled
 from exactdcf.audit.find.roles import Ingredients, Role, ingredients, role
@@ -14,6 +15,7 @@ from exactdcf.formulas.nodes import Binary, Node
 WRONG = {"B17": "=(B14+B16)*B15"}
 RIGHT = {"B17": "=B14+B15*B16"}
 _INPUTS = (Role.RISK_FREE, Role.BETA, Role.PREMIUM, Role.MARKET)
+_BOTH = {Role.PREMIUM, Role.MARKET}
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 4, ERROR, WRONG, RIGHT)
@@ -33,7 +35,10 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     sure = Role.BETA in parts  # a rate may be built up without one
     if Role.RISK_FREE in parts and Role.BETA not in parts and (left := unused(algebra, Role.BETA)):
         parts[Role.BETA] = algebra.cell(left)
-    if Role.BETA not in parts or (Role.PREMIUM in parts) == (Role.MARKET in parts) or Role.TAX in parts:
+    if parts.keys() >= _BOTH and _takes_off(algebra, formula, parts[Role.PREMIUM]):
+        del parts[Role.MARKET]  # the premium stands where the risk-free rate belongs
+        sure = False
+    if Role.BETA not in parts or len(parts.keys() & _BOTH) != 1 or Role.TAX in parts:
         return None
     beta, market = parts[Role.BETA], parts.get(Role.MARKET)
     free_rates = [
@@ -60,6 +65,11 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     )
     fixes = replaced(algebra, [(formula, right)])
     return Finding(ERROR if sure else WARNING, formula.at, message, fixes=fixes, certain=sure)
+
+
+def _takes_off(algebra: WorkbookAlgebra, ke: Expr, premium: Expr) -> bool:
+    capm = capm_of(algebra, ke)
+    return bool(capm and (-1, premium) in summands(algebra.source(capm.premium)))
 
 
 def _wrong_premium(algebra: WorkbookAlgebra, inputs: Ingredients) -> Finding | None:

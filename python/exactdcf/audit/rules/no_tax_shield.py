@@ -10,6 +10,8 @@ from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.capital import multiplied, tax_in
 from exactdcf.audit.find.capm import levered_beta
 from exactdcf.audit.find.expressions import Expr, links, same
+from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.nearby import titled
 from exactdcf.audit.find.rates import BuiltRate, labelled
 from exactdcf.audit.find.roles import AFTER_TAX, BEFORE_TAX, Role, role, roles
 from exactdcf.audit.fixes import one_less, replaced, typed
@@ -42,6 +44,8 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         return None
     if labels.named(book, [wacc.place, reading.place, *reading.cells[-1:]], _MEANT):
         return None
+    if AFTER_TAX.search(labels.heading(book, cells[-1])):
+        return None  # a column of costs after tax
     before = labels.named(book, cells[-1:], BEFORE_TAX)
     readers = (algebra.cell(reader) for cell in cells for reader in graph_of(book).dependents(cell))
     taxed = next((cell for cell in readers if _is_net_of(algebra, cell, kd)), None)
@@ -49,8 +53,10 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     plain = role(algebra, algebra.cell(cells[-1])) is Role.KD and not labels.named(
         book, cells[-1:], AFTER_TAX
     )
-    if not taxed and (tax is None or (labels.named(book, cells, AFTER_TAX) and not before and not plain)):
+    if not taxed and labels.named(book, cells, AFTER_TAX) and not before and not plain:
         return None
+    if not taxed and tax is None:
+        return _without_a_rate(reading, kd)
     right = typed(taxed) if taxed else Binary("*", typed(kd), one_less(Ref.to(tax or kd.at, fixed=FIXED)))
     message = (
         f"The WACC takes the cost of debt of {percent(kd.value)} in {cells[0]} "
@@ -64,6 +70,19 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         tuple(cells[:1]),
         replaced(algebra, [(kd, right)]),
     )
+
+
+def _without_a_rate(reading: FoundValuation, kd: Expr) -> Finding | None:
+    """No tax rate is labelled, but the workbook shows that the firm pays tax."""
+    book, cells = reading.book, reading.algebra.cells(kd)
+    paid = next((cell for _, cell in titled(book, Meaning.TAX) if book.number(cell)), None)
+    if paid is None or labels.named(book, cells, AFTER_TAX):
+        return None
+    message = (
+        f"The WACC takes the cost of debt of {percent(kd.value)} in {cells[0]} with no tax off it, though "
+        f"{paid} shows that the firm pays tax. Unless it is after tax, multiply it by 1 less the tax rate."
+    )
+    return Finding(WARNING, kd.at, message, tuple(cells[:1]), certain=False)
 
 
 def _is_taxed(algebra: WorkbookAlgebra, kd: Expr) -> bool:

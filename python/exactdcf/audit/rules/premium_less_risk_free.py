@@ -16,7 +16,7 @@ from exactdcf.figures import percent
 WRONG = {"B17": "=B14+B15*(B16-B14)"}
 RIGHT = {"B17": "=B14+B15*B16"}
 _USUAL_PREMIUM = 0.04  # if this much is left, the figure is a return under the wrong label
-_LOWEST_RETURN = 0.065
+_LOWEST_RETURN = 0.08
 _RETURN = labels.words(r"return")
 
 

@@ -56,6 +56,10 @@ _INPUTS = (Role.BETA, Role.TAX, Role.GEARING, Role.DEBT, Role.EQUITY, Role.DEBT_
 def check(reading: FoundValuation) -> Findings:
     found = list(over_rates(reading, _judge))
     yield from found
+    if found and found[0].fixes:  # the beta that it starts from may be wrong as well
+        mended = WorkbookAlgebra(reading.book, reading.algebra.fixes | dict(found[0].fixes))
+        if found[0].place and (earlier := _levering(mended, mended.cell(found[0].place), 2)):
+            yield from [earlier] * (earlier.place not in found[0].fixes)
     capm = built_rates(reading)[0].capm
     cells = reading.algebra.cells(capm.beta) if capm else []
     if not found and (capm is None or (cells and reading.algebra.tree(cells[-1]) is None)):
@@ -83,6 +87,11 @@ def _levering(algebra: WorkbookAlgebra, beta: Expr, depth: int, peer: bool = Fal
         return replace(found[0], fixes=fixes) if found else None
     parts = ingredients(algebra, formula, _INPUTS, peer) if depth else {}
     gearing = _gearing(parts)
+    if parts.keys() == {Role.BETA, Role.TAX} and algebra.cells(parts[Role.TAX]) and parts[Role.TAX].value:
+        message = (
+            f"The beta in {formula.at} is adjusted for tax, but not for debt. 1 + (1 - T) x D/E levers it."
+        )
+        return Finding(WARNING, formula.at, message, tuple(algebra.cells(beta)), certain=False)
     if Role.BETA not in parts or gearing is None:
         return None
     before, tax = parts[Role.BETA], parts.get(Role.TAX)

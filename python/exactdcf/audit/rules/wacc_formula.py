@@ -19,6 +19,8 @@ from exactdcf.formulas.nodes import Binary, Node, rewrite
 
 WRONG = {"B22": "=(B21/(B20+B21)*B17+B20/(B20+B21)*B18)*(1-B19)"}
 RIGHT = {"B22": "=B21/(B20+B21)*B17+B20/(B20+B21)*B18*(1-B19)"}
+_NEARLY = 0.2
+_HIGHEST_TAX = 0.45  # a higher figure may be 1 − T
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 14, ERROR, WRONG, RIGHT)
@@ -27,9 +29,13 @@ def check(reading: FoundValuation) -> Findings:
 
 
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
-    algebra, formula, wacc = reading.algebra, built.formula, built.wacc
     if whole := _taxed_whole(reading, built) or _incomplete(reading, built):
         return whole
+    return _unlike_its_parts(reading, built) or _times_the_tax(reading, built)
+
+
+def _unlike_its_parts(reading: FoundValuation, built: BuiltRate) -> Finding | None:
+    algebra, formula, wacc = reading.algebra, built.formula, built.wacc
     parts = {kind: typed(part) for kind, part in built.parts.items()}
     if formula is None or (weights := _weights(parts)) is None or (wacc and not wacc.adds_up):
         return None
@@ -39,7 +45,8 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     debt = Binary("*", debt, one_less(parts[Role.TAX])) if Role.TAX in parts else debt
     right = Binary("+", Binary("*", weights[0], parts[Role.KE]), debt)
     value, total = algebra.number(right, formula.at), algebra.number(Binary("+", *weights), formula.at)
-    if not abs(value - formula.value) > 1e-4 or not same(total, 1, 1e-3):
+    # Weights that miss one have a rule of their own, which needs a WACC that it can read.
+    if not abs(value - formula.value) > 1e-4 or not same(total, 1, 1e-3 if wacc else _NEARLY):
         return None
     if wacc and len(wacc.tax_factors) == (Role.TAX in parts) and same(wacc.ke, built.parts[Role.KE].value):
         return None  # costs times weights, so it is the labels that disagree
@@ -49,6 +56,21 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         f"tax, each times its weight, give {percent(value)}."
     )
     return Finding(ERROR, formula.at, message, fixes=replaced(algebra, [(formula, right)]))
+
+
+def _times_the_tax(reading: FoundValuation, built: BuiltRate) -> Finding | None:
+    """Kd·T for Kd·(1 − T), whatever the weights are called and however many there are."""
+    algebra, wacc = reading.algebra, built.wacc
+    if not wacc or wacc.tax_factors or len(wacc.debt.costs) != 2:
+        return None
+    costs = {role(algebra, cost): cost for side, cost in wacc.debt.costs if side == 1}
+    if costs.keys() != {Role.KD, Role.TAX} or not 0 < (tax := costs[Role.TAX]).value < _HIGHEST_TAX:
+        return None
+    message = (
+        f"The WACC in {wacc.place} multiplies the cost of debt by the tax rate of {percent(tax.value)}. "
+        "After tax, the cost is 1 less that rate, times the cost before tax."
+    )
+    return Finding(ERROR, tax.at, message, fixes=replaced(algebra, [(tax, one_less(typed(tax)))]))
 
 
 def _taxed_whole(reading: FoundValuation, built: BuiltRate) -> Finding | None:

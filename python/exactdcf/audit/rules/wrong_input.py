@@ -58,7 +58,8 @@ def _rate(algebra: WorkbookAlgebra, kind: Role, part: Expr, inputs: Inputs) -> F
     elif (called := role(algebra, wrong)) and called in _RATES - {kind}:
         twice = any(other is not kind and cells[-1] in algebra.cells(each) for other, each in inputs)
         twice = twice and (kind, called) not in _BY_CUSTOM and (kind, called) != (Role.PREMIUM, Role.MARKET)
-        problem = f"reads the {NAMES[called]} in {cells[-1]}" if right or twice else ""
+        unlike = called is Role.GEARING and role(algebra, part) is kind  # no rate is ever set equal to that
+        problem = f"reads the {NAMES[called]} in {cells[-1]}" if right or twice or unlike else ""
     else:
         return
     if problem:

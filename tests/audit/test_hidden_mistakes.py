@@ -1,0 +1,75 @@
+"""Mistakes in the rate and the bridge, in layouts and in company that could hide them."""
+
+import pytest
+
+from support.rule_examples import audited
+
+WEIGHTS = {
+    "A32": "Weight of equity",
+    "B32": "=B21/(B20+B21)",
+    "A33": "Weight of debt",
+    "B33": "=B20/(B20+B21)",
+}
+GRID = {"J40:L40": ["Amount", "Weight", "Cost"], "I41:L41": ["Equity", 1340, "=J41/(J41+J42)", "=B17"]}
+GRID |= {"I42:L42": ["Debt", 500, "=J42/(J41+J42)", 0.06], "A18": None, "B18": None}
+TYPED_RATE = {"A13": "Discount rate", "C11:G11": "=1/(1+$B$13)^C2", "B24": "=G10*(1+B23)/(B13-B23)"}
+RETURNS = {"A40:A43": ["Stock", "Market", "Covariance", "Variance"], "B42": "=COVAR(C40:G40,C41:G41)"}
+RETURNS |= {"C40:G40": [0.02, 0.02, -0.02, 0.03, 0.01], "C41:G41": [0.01, 0.02, -0.01, 0.03, 0]}
+
+
+def codes(result):
+    return {f.code for f in result.findings if f.severity != "note"} - {"book-weights"}
+
+
+@pytest.mark.parametrize(
+    ("expected", "changes"),
+    [
+        ("wacc-formula", WEIGHTS | {"B22": "=B32*B17+B33*(1-B19)"}),
+        ("wacc-formula", WEIGHTS | {"B22": "=B32+B33*B18*(1-B19)"}),
+        (
+            "wacc-formula debt-to-equity-as-weight",
+            WEIGHTS | {"B33": "=B20/B21", "B22": "=B32*B17+B33*(1-B19)"},
+        ),
+        ("wacc-formula", {"B22": "=1340/1840*B17+500/1840*B18*B19"}),
+        ("no-tax-shield", GRID | {"B22": "=K41*L41+K42*L42"}),
+        ("no-tax-shield", WEIGHTS | {"A18": "YTM", "B22": "=B32*B17+B33*B18"}),
+        ("debt-to-equity-as-weight", GRID | {"K42": "=J42/J41", "B22": "=K41*L41+K42*L42*(1-B19)"}),
+        ("capm-formula", {"A13": "Market return", "B13": 0.1, "B17": "=B14+B15*(B13-B16)"}),
+    ],
+)
+def test_the_fixes_give_the_sound_rate(tmp_path, expected, changes):
+    result = audited(tmp_path, changes)
+    assert codes(result) == set(expected.split())
+    fixes = {f.place.cell: f.formula for f in result.findings if f.formula and len(f.fixes) == 1}
+    if " " not in expected:
+        sound = audited(tmp_path).valuations[0].stated
+        assert audited(tmp_path, changes, fixes).valuations[0].stated == pytest.approx(sound)
+
+
+@pytest.mark.parametrize(
+    ("code", "changes"),
+    [
+        ("no-tax-shield", WEIGHTS | {"A19": None, "B22": "=B32*B17+B33*B18"}),
+        ("capm-formula", TYPED_RATE | {"B13": 0.0744, "B17": "=(B14+B15)*B16", "A22": None, "B22": None}),
+        ("premium-less-risk-free", {"B14": 0.03, "B16": 0.072, "B17": "=B14+B15*(B16-B14)"}),
+        ("relevering-formula", {"A13": "Unlevered beta", "B13": 0.9, "B15": "=B13*(1+(1-B19))"}),
+        ("beta-estimate", RETURNS | {"B43": "=VARP(C40:G40)", "B15": "=B42/B43"}),
+        ("beta-estimate", RETURNS | {"B43": "=STDEV(C41:G41)", "B15": "=B42/B43"}),
+        ("wrong-input", {"A13": "Debt / Equity", "B13": "=60/B21", "B18": "=B13"}),
+    ],
+)
+def test_a_mistake_in_the_rate_is_found(tmp_path, code, changes):
+    assert code in codes(audited(tmp_path, changes))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        GRID | {"B22": "=K41*L41+K42*L42*(1-B19)"},
+        GRID | {"L40": "After-tax cost", "L42": 0.045, "B22": "=K41*L41+K42*L42"},
+        RETURNS | {"B43": "=VARP(C41:G41)", "B15": "=B42/B43"},
+        {"A13": "Tax shield", "B13": 0.75, "B22": "=0.73*B17+0.27*B18*B13"},
+    ],
+)
+def test_a_sound_rate_is_left_alone(tmp_path, changes):
+    assert not codes(audited(tmp_path, changes))
