@@ -16,6 +16,7 @@ from exactdcf.audit.find.reading import FoundValuation, second_copy
 from exactdcf.audit.find.roles import Role, role, roles
 from exactdcf.audit.find.summands import meaning_of
 from exactdcf.audit.find.terminal import TERMINAL, AmountKind, DiscountedAmount, Perpetuity
+from exactdcf.audit.find.timing import halved_stub
 from exactdcf.audit.findings import ERROR, NOTE, WARNING, Finding
 from exactdcf.audit.fixes import Fixes, one_plus, rediscount, swapped, typed
 from exactdcf.figures import amount, percent
@@ -45,6 +46,13 @@ def over_rates(
         yield replace(first, message=message, others=cells, fixes=fixes)
 
 
+def in_mid_year(reading: FoundValuation) -> bool:
+    """Whether yearly flows are meant to stand in mid-year, even if they count wrongly from a first stub."""
+    return reading.mid_period or bool(
+        same(reading.length, 1, 0.01) and halved_stub(reading.algebra, reading.flows[0])
+    )
+
+
 def retimed(
     reading: FoundValuation, judge: Callable[[FoundValuation, DiscountedAmount], Verdict]
 ) -> Iterator[Finding]:
@@ -65,7 +73,7 @@ def retimed(
         if verdict := judge(reading, item):
             severity, problem = verdict
             # A multiple prices the firm at the year's end. A perpetuity's flows come in mid-year too.
-            later = reading.mid_period and all(each.kind is not AmountKind.PERPETUITY for each in items)
+            later = in_mid_year(reading) and all(each.kind is not AmountKind.PERPETUITY for each in items)
             target = last.factor.times(Factor.at(last.rate, 0.5 * later))
             fixes = rediscount(reading, items, target, like=reading.flows[-1])
             impact = sum(each.amount * target.value - each.present for each in items)
@@ -98,6 +106,8 @@ def periods_late(reading: FoundValuation, item: DiscountedAmount) -> float:
         return 0.0  # one of several streams, which may end earlier than the others
     if p and same(p.first, reading.last_flow * (1 + p.g) * (1 + p.rate.value) ** late):
         return 0.0  # the flow of that period is in the formula
+    if p and same(late, 1, SLACK) and any(same(part.value, 1 + p.rate.value) for part in p.numerator):
+        return 0.0  # F(1 + r)/(r − g) is the flow F, and the perpetuity after it
     # An earlier perpetuity, less what lies beyond some years, is a stage before this one.
     stages = (each.perpetuity for each in reading.terminals if each.time < item.time)
     return 0.0 if late > 0 and p and any(stage and not same(stage.g, p.g) for stage in stages) else late

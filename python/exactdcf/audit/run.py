@@ -18,7 +18,7 @@ from exactdcf.audit.find.discounting import Discounting
 from exactdcf.audit.find.feeding import feeding_of
 from exactdcf.audit.find.pointing import Pointers, agrees, pointed_at
 from exactdcf.audit.find.reading import FoundValuation
-from exactdcf.audit.find.search import AuditedBook, find_valuations
+from exactdcf.audit.find.search import AuditedBook, find_valuations, is_priced
 from exactdcf.audit.find.uncircled import cut_formulas
 from exactdcf.audit.findings import ERROR, NOTE, WARNING, Audit, Finding, SharePrice, Valued
 from exactdcf.audit.fixes import Fixes
@@ -75,11 +75,13 @@ def _searched(book: Book) -> tuple[Discounting, AuditedBook]:
 
     cut = cut_formulas(book)
     found = search({})
-    if found[1].readings:
+    if any(map(is_priced, found[1].readings)):
         return found
     hiding = (finding for rule in all_rules() if rule.hides_valuation for finding in rule.findings(found[1]))
     fixes = {cell: fix for finding in hiding for cell, fix in finding.fixes.items()}
-    return again if fixes and (again := search(fixes))[1].readings else found
+    known = {reading.place for reading in found[1].readings}
+    again = search(fixes) if fixes else found
+    return again if any(reading.place not in known for reading in again[1].readings) else found
 
 
 class _Fixing:
@@ -115,7 +117,9 @@ class _Fixing:
 
     def judged_by(self, rule: AuditRule) -> Iterator[tuple[Place, FoundValuation]]:
         """Of a valuation that shows an error value, a rule sees only a stage that has its numbers."""
-        yield from self.readings.items()
+        for place, reading in self.readings.items():
+            if rule.stage is not Stage.DISCOUNTING or place not in self.written:  # else that is the fix's own
+                yield place, reading
         for place, reading in self.broken.items():
             if place not in self.readings and rule.stage.name.lower() in stages_with_numbers(reading):
                 yield place, reading
@@ -246,7 +250,7 @@ class _Fixing:
             describe(original),
             revaluation,
             SharePrice(cell, self.book.number(cell), finite(figures.price)) if cell else None,
-            unchecked_stages(original, fixed),
+            unchecked_stages(original, fixed, place in self.written),
         ), figures
 
 

@@ -35,8 +35,13 @@ def stages_with_numbers(reading: FoundValuation) -> list[str]:
     return [stage for stage, each in figures.items() if any(each) and all(map(math.isfinite, each))]
 
 
-def unchecked_stages(original: FoundValuation, fixed: FoundValuation | None) -> dict[str, str]:
-    """The stages that no rule could judge, each with the reason. Rules see the valuation as `fixed`."""
+def unchecked_stages(
+    original: FoundValuation, fixed: FoundValuation | None, rewritten: bool
+) -> dict[str, str]:
+    """The stages that no rule could judge, each with the reason. Rules see the valuation as `fixed`.
+
+    One that is `rewritten` could be read only with a suggested formula in its own cell.
+    """
     if fixed is None and original.book.number(original.place) is None:
         judged = stages_with_numbers(original)
         reasons = {stage: _UNREAD[stage](original) for stage in judged}
@@ -49,4 +54,5 @@ def unchecked_stages(original: FoundValuation, fixed: FoundValuation | None) -> 
         else:
             why = "the valuation could not be read again after a fix: make the fixes, and audit it again"
         return dict.fromkeys(STAGES, why)
-    return {stage: why for stage in STAGES if (why := _UNREAD[stage](fixed))}
+    own = {"discounting": f"{fixed.place} could be read only with its suggested formula"} if rewritten else {}
+    return {stage: why for stage in STAGES if (why := own.get(stage) or _UNREAD[stage](fixed))}

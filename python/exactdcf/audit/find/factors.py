@@ -13,7 +13,7 @@ from exactdcf.grid import Place
 
 _DEEPEST = 25  # cells within cells, before Python's stack is given back
 _MOST_SUMMANDS = 6
-_WIDEST = 12  # cells from a label to its figure
+_WIDEST, _FARTHEST = 12, 40  # cells from a label to its figure
 _MOST_RATES = 1_500  # a longer running product is a series of returns, not a discount factor
 _OTHER_RATE = labels.words(
     labels.GROWTH.pattern + r"|inflat|\bcpi\b|\bvat\b|\bgst\b|tax|margin|mark.?up|escalat"
@@ -206,7 +206,10 @@ def titles(book: Book, pattern: re.Pattern[str]) -> list[Place]:
 
 def figures_of(book: Book, title: Place) -> list[Place]:
     """The first number to the right of a label, and one right below it."""
-    after = (moved(title, ACROSS, distance) for distance in range(1, _WIDEST))
+    after = [moved(title, ACROSS, distance) for distance in range(1, _WIDEST)]
+    if all(book.value(cell) is None for cell in after):  # it may stand under the last year of a long forecast
+        far = (moved(title, ACROSS, distance) for distance in range(_WIDEST, _FARTHEST))
+        after = list(islice((cell for cell in far if book.value(cell) is not None), 1))
     cells = *islice((cell for cell in after if book.number(cell) is not None), 1), moved(title, DOWN)
     return [cell for cell in cells if book.number(cell) is not None]
 

@@ -62,15 +62,18 @@ def find_valuations(discounting: Discounting) -> tuple[list[FoundValuation], boo
         hidden, part = reading.book.sheets[reading.place.sheet or ""].hidden, reading.place in parts
         aside = bool(_ASIDE.search(reading.place.sheet or ""))
         doubtful = hidden, aside, reading.stated == 0, not reading.terminals, part, not reading.proved
-        dead_end = len(found) <= MOST_VALUATIONS and not (
-            bridge_of(reading).price or bridge_of(reading).called_equity
-        )
+        dead_end = len(found) <= MOST_VALUATIONS and not is_priced(reading)
         return *doubtful, dead_end, not _MAIN.search(reading.label)
 
     found = sorted(found, key=rank)
     if own := _of_our_own(found):
         return [own], True
     return found[:MOST_VALUATIONS], finished and len(found) <= MOST_VALUATIONS
+
+
+def is_priced(reading: FoundValuation) -> bool:
+    """Whether a valuation leads on to the equity or to a price."""
+    return bool(bridge_of(reading).price or bridge_of(reading).called_equity)
 
 
 def _candidates(discounting: Discounting) -> tuple[dict[Place, FoundValuation], bool]:
@@ -229,10 +232,20 @@ def _without_tables(found: list[FoundValuation]) -> list[FoundValuation]:
     tables = {reading for reading in found if reading.place in dropped}
     tables = {reading for reading in tables if any(item.perpetuity for item in reading.terminals)} or tables
     kept = [reading for reading in found if reading.place not in dropped]
-    if not dropped or any(reading.terminals for reading in kept):
-        return kept
+    valued = [reading for reading in kept if reading.terminals]
     own = ([reading for reading in group if reading in tables] for group in groups.values())
-    return [*(table[len(table) // 2] for table in own if table), *kept]
+    middles = [table[len(table) // 2] for table in own if table]
+    return [*(each for each in middles if not valued or _stands_alone(each, valued)), *kept]
+
+
+def _stands_alone(reading: FoundValuation, others: list[FoundValuation]) -> bool:
+    """Whether a sheet computes flows of its own, and no other valuation stands on it or reads them."""
+    last = reading.flows[-1].cell
+    origin = reading.algebra.cells(reading.algebra.cell(last))[-1] if last else None
+    if origin is None or origin.sheet != reading.place.sheet or not reading.terminals:
+        return False
+    readers = graph_of(reading.book).downstream([origin])
+    return not any(other.place in readers or other.place.sheet == origin.sheet for other in others)
 
 
 def _is_a_check(reading: FoundValuation) -> bool:

@@ -14,8 +14,9 @@ from exactdcf.formulas.book import Book
 from exactdcf.grid import Place
 
 _STUB = labels.words(r"stub|fraction|year.?frac|portion of|pro.?rat|(part|rest|share|%) of (the )?year")
+YEAR_END = labels.words(r"\bend\b|\bfye\b")
 _MOST_TITLES, _LONGEST_LINE = 30, 100
-_WHOLE = 0.95  # of a year
+_WHOLE, _DAY = 0.95, 0.003  # of a year
 _DEEPEST_CUT, _MOST_ROWS = 3, 20
 
 
@@ -58,7 +59,7 @@ def is_cut(algebra: WorkbookAlgebra, flow: DiscountedAmount, stub: float) -> boo
 
 
 def halved_stub(algebra: WorkbookAlgebra, flow: DiscountedAmount) -> Expr | None:
-    """The part of a year for half of which a flow is discounted."""
+    """The part of a year for half of which a flow is discounted: by its formula, or else by a label."""
     for power in _powers(algebra, flow):
         parts = [part for _, part in factors(algebra.source(power.exponent))]
         for stub in parts if len(parts) == 2 else ():
@@ -68,7 +69,15 @@ def halved_stub(algebra: WorkbookAlgebra, flow: DiscountedAmount) -> Expr | None
                 and abs(stub.value / 2 - flow.time) < 1e-6 < flow.time
             ):
                 return stub
-    return None
+    stated = (
+        cell
+        for title in titles(algebra.book, _STUB)[:_MOST_TITLES]
+        for cell in figures_of(algebra.book, title)
+    )
+    stubs = (algebra.cell(cell) for cell in stated if cell not in timing_cells(algebra, flow))
+    return next(
+        (s for s in stubs if s.value < _WHOLE and abs(s.value / 2 - flow.time) < _DAY < flow.time), None
+    )
 
 
 def _is_years(algebra: WorkbookAlgebra, part: Expr) -> bool:

@@ -4,15 +4,13 @@ from itertools import islice
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.expressions import Expr, links, same
-from exactdcf.audit.find.timing import timing_cells
+from exactdcf.audit.find.timing import YEAR_END, timing_cells
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Call, Ref
 
 WRONG = {"C2:G2": "=C1-2027"}
 RIGHT = {"C2:G2": "=C1-2025"}
-
-_END = labels.words(r"\bend\b|\bfye\b")
 
 
 @AuditRule(Stage.DISCOUNTING, 110, WARNING, WRONG, RIGHT, "discount-timing")
@@ -49,8 +47,8 @@ def _year_end_passed(reading: FoundValuation) -> Findings:
                     reading.book.formulas.get(cell, "") for cell in algebra.cells(algebra.cell(later))
                 )
                 today = any("TODAY(" in formula.upper() for formula in formulas)
-                ended = labels.named(reading.book, [earlier], _END) and not labels.named(
-                    reading.book, [later], _END
+                ended = labels.named(reading.book, [earlier], YEAR_END) and not labels.named(
+                    reading.book, [later], YEAR_END
                 )
                 is_the_stub = any(same(first.time, source.value / by) for by in (1, 2))
                 if source.value and is_the_stub and (today or ended):

@@ -1,32 +1,51 @@
-"""The perpetuity grows from a flow's present value, and is then discounted again."""
+"""The terminal value is built on a flow's present value, and is then discounted again."""
 
 from exactdcf.audit.find.discounting import Term
-from exactdcf.audit.find.expressions import CellValue
+from exactdcf.audit.find.expressions import CellValue, Expr, links
+from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.audit.fixes import replaced, typed
 from exactdcf.audit.rule import ERROR, AuditRule, Finding, Findings, FoundValuation, Stage
+from exactdcf.grid import Place
 
 WRONG = {"B24": "=G12*(1+B23)/(B22-B23)"}
 RIGHT = {"B24": "=G10*(1+B23)/(B22-B23)"}
+_MOST_TERMINALS = 4
+_DEEPEST = 5  # cells from the terminal value's present value down to the flow's
 
 
 # It comes first, since a fix that restores a present value would shrink this perpetuity.
-@AuditRule(Stage.DISCOUNTING, 5, ERROR, WRONG, RIGHT, "terminal-value")
+@AuditRule(Stage.DISCOUNTING, 4, ERROR, WRONG, RIGHT, "terminal-value")
 def check(reading: FoundValuation) -> Findings:
-    algebra, last = reading.algebra, reading.periods[-1].time
-    for item in reading.terminals if len(reading.terminals) < len(reading.flows) else ():
-        if not (p := item.perpetuity) or item.time < 2 * last - 0.6 * reading.length or last < 2:
-            continue
-        steps = item.trail.steps()
-        start = next((index for index, step in enumerate(steps) if step.at == p.spread.at), len(steps))
-        for step in steps[start:]:
-            match reading.discounting.terms(step.target) if isinstance(step, CellValue) else None:
-                case [Term(pieces=[(1, CellValue() as flow)], discounts=[_, *_])]:
-                    message = (
-                        f"The perpetuity in {p.spread.at} is built on the present value in "
-                        f"{algebra.cells(step)[0]}, "
-                        f"and is then discounted again. Build it on the flow in {flow.target}."
-                    )
-                    yield Finding(
-                        ERROR, step.at, message, (item.place,), replaced(algebra, [(step, typed(flow))])
-                    )
-                    break
+    present = {cell for flow in reading.flows for cell in flow.trail.cells()}
+    for item in reading.terminals[:_MOST_TERMINALS]:
+        for link in _built_on(reading, item, present)[:1]:
+            match reading.discounting.terms(link.target):
+                case [Term(pieces=[(1, CellValue() as flow)], discounts=[_, *_]) as own]:
+                    if _is_discounted_again(reading, item, own):
+                        message = (
+                            f"The terminal value in {item.place} is built on the present value in "
+                            f"{link.target}, and is then discounted again. "
+                            f"Build it on the flow in {flow.target}."
+                        )
+                        fixes = replaced(reading.algebra, [(link, typed(flow))])
+                        yield Finding(ERROR, link.at, message, (item.place,), fixes)
+
+
+def _built_on(reading: FoundValuation, item: DiscountedAmount, present: set[Place]) -> list[CellValue]:
+    """The references to a flow's present value, in the formulas behind a terminal value."""
+    top = reading.algebra.formula(item.perpetuity.spread.at if item.perpetuity else item.place)
+    steps: list[Expr] = [step for step in item.trail.steps() if step.at == (top and top.at)]
+    behind = list(links(steps[0] if steps else top or item.trail.expr))
+    for _ in range(_DEEPEST):
+        behind = [link for link in behind if link.target in reading.discounting.discounted]
+        if found := [link for link in behind if link.target in present]:
+            return found if len({link.target for link in found}) == 1 else []
+        behind = [link for each in behind for link in links(reading.algebra.formula(each.target) or each)]
+    return []
+
+
+def _is_discounted_again(reading: FoundValuation, item: DiscountedAmount, flow: Term) -> bool:
+    """For about as long as the flow was: a half year more or less only moves it to the year's end."""
+    again = [part for part in item.term.discounts if part not in flow.discounts]
+    periods = sum(side * found.periods for side, part in again if (found := reading.discounting.factor(part)))
+    return bool(again) and periods >= flow.factor.periods - 0.6 * reading.length and not 0 < periods < 1.4

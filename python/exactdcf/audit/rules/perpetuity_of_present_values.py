@@ -14,7 +14,7 @@ def check(reading: FoundValuation) -> Findings:
     p = first[0].perpetuity if first else None
     if p is None or p.growth is None or last is None or len(reading.terminals) != len(reading.flows):
         return
-    if len(reading.terminals) > 2 and all(
+    if len({item.place if item.cell else item.size for item in reading.terminals}) > 2 and all(
         item.perpetuity and item.perpetuity.spread is p.spread for item in reading.terminals
     ):
         at, right = p.spread.at, gordon(Ref.to(last), typed(p.rate), typed(p.growth))

@@ -4,7 +4,7 @@ A note for a perpetuity that is not.
 """
 
 from exactdcf.audit.find.terminal import AmountKind, DiscountedAmount
-from exactdcf.audit.judging import SLACK, Verdict, retimed
+from exactdcf.audit.judging import SLACK, Verdict, in_mid_year, retimed
 from exactdcf.audit.rule import NOTE, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import count
 
@@ -14,7 +14,7 @@ RIGHT = {"B25": "=B24/(1+B22)^5"}
 
 @AuditRule(Stage.TERMINAL_VALUE, 56, WARNING, WRONG, RIGHT, "terminal-value")
 def check(reading: FoundValuation) -> Findings:
-    return retimed(reading, _judge) if reading.mid_period else iter(())
+    return retimed(reading, _judge) if in_mid_year(reading) else iter(())
 
 
 def _judge(reading: FoundValuation, item: DiscountedAmount) -> Verdict:

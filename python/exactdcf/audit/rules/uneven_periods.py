@@ -1,15 +1,18 @@
 """The periods of flows that stand side by side do not count up evenly. A warning if no header dates them."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.factors import Factor
 from exactdcf.audit.find.lines import headers, span
 from exactdcf.audit.find.reading import range_call
-from exactdcf.audit.fixes import rediscounted
+from exactdcf.audit.find.timing import timing_cells
+from exactdcf.audit.fixes import Fixes, rediscounted
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import few, number
+from exactdcf.formulas.nodes import Number
 
 WRONG = {"E2": 2}
 RIGHT = {"E2": 3}
@@ -40,4 +43,11 @@ def check(reading: FoundValuation) -> Findings:
     )
     dated = any(headers(reading.book, [flow.cell for flow in flows if flow.cell]))
     if dated or min(steps) <= 0:
-        yield rediscounted(reading, ERROR if dated else WARNING, message, targets)
+        found = rediscounted(reading, ERROR if dated else WARNING, message, targets)
+        cells = [cell for flow, _ in wrong for cell in timing_cells(reading.algebra, flow)]
+        blank = [cell for cell in cells if reading.algebra.value(cell) is None]
+        if len(set(blank)) == len(blank) == len(wrong):
+            periods: Fixes = {cell: Number(time) for cell, (_, time) in zip(blank, wrong, strict=True)}
+            message += f" The periods in {span(blank)} are empty."
+            found = replace(found, place=blank[0], message=message, fixes=periods)
+        yield replace(found, others=(*found.others, *cells))

@@ -1,0 +1,80 @@
+"""Discounting and terminal values that are badly wrong, or wrong in several ways at once."""
+
+import pytest
+
+from support.rule_examples import audited
+
+PASTED = {"C12:G12": [116, 111, 106, 100, 94]}
+STUB = {"A13": "Year fraction", "B13": 0.25, "C10": "=(C4-C5+C6-C7-C9)/4"}
+MULTIPLE = {"A23": "Exit multiple", "B23": 8, "B24": "=B23*(G4+G6)"}
+
+# By name: what is wrong, and the codes of all the errors and warnings. Their fixes restore the sound price.
+RESTORED = {
+    "pasted present values": (PASTED | {"B25": 1300}, "no-present-values"),
+    "a factor in place of the terminal value": (
+        {"B13": "=SUM(C10:G10)", "A13": "PV of flows", "B25": "=G11", "B26": "=B13+B25"},
+        "no-present-values",
+    ),
+    "pasted present values and capex added": (
+        PASTED | {"C10:G10": "=C4-C5+C6+C7-C9"},
+        "no-present-values capex-sign",
+    ),
+    "no brackets, after a cell for the next flow": (
+        {"A13": "FCF (n+1)", "B13": "=G10*(1+B23)", "B24": "=B13/B22-B23"},
+        "perpetuity-divisor",
+    ),
+    "no exponent, no brackets, and a perpetuity of a present value": (
+        {"C12:G12": "=C10/(1+$B$22)", "B24": "=G12*((1+B23)/B22-B23)"},
+        "uneven-periods perpetuity-divisor perpetuity-of-a-present-value",
+    ),
+    "blank periods under a perpetuity of a present value": (
+        {"C2:G2": None, "B24": "=G12*(1+B23)/(B22-B23)"},
+        "uneven-periods perpetuity-of-a-present-value",
+    ),
+    "a terminal value added to each flow": (
+        {"B26": "=SUMPRODUCT(C12:G12+B25)", "B24": "=G12*(1+B23)/(B22-B23)"},
+        "terminal-counted-twice perpetuity-of-a-present-value",
+    ),
+    "a perpetuity that holds the last flow": (
+        {"B24": "=G10*(1+B22)/(B22-B23)", "B26": "=SUM(C12:F12)+B25", "G12": None},
+        "",
+    ),
+    "a perpetuity that holds the last flow, in NPV": (
+        {"C13:F13": "=C10", "G13": "=G10*(1+B22)/(B22-B23)", "B26": "=NPV(B22,C13:G13)"}
+        | dict.fromkeys(["C12:G12", "B24", "B25"]),
+        "",
+    ),
+}
+FOUND = {
+    "mid-points a year apart after a stub that only a label names": (
+        STUB | MULTIPLE | {"C2:G2": [0.125, 1.125, 2.125, 3.125, 4.125]},
+        "stub-periods terminal-half-year",
+    ),
+    "a stub of the time that is over": (
+        {"A40:A42": ["Valuation date", "Year end", "Stub"], "B40:B42": [46296, 46387, "=1-YEARFRAC(B40,B41)"]}
+        | {"C2:G2": ["=B42", "=C2+1", "=D2+1", "=E2+1", "=F2+1"], "C12": "=C10*B42*C11"},
+        "stub-inverted",
+    ),
+}
+
+
+def codes(result):
+    return {finding.code for finding in result.findings if finding.severity != "note"}
+
+
+@pytest.mark.parametrize("name", RESTORED)
+def test_the_fixes_restore_the_sound_price(tmp_path, name):
+    wrong, expected = RESTORED[name]
+    sound, result = audited(tmp_path).valuations[0], audited(tmp_path, wrong)
+    assert codes(result) == set(expected.split())
+    assert result.valuations[0].price.consistent == pytest.approx(sound.price.stated)
+
+
+@pytest.mark.parametrize("name", FOUND)
+def test_each_mistake_is_found(tmp_path, name):
+    wrong, expected = FOUND[name]
+    assert codes(audited(tmp_path, wrong)) == set(expected.split())
+
+
+def test_discounting_that_only_labels_show_is_not_called_checked(tmp_path):
+    assert list(audited(tmp_path, PASTED).valuations[0].unchecked) == ["discounting"]
