@@ -55,9 +55,11 @@ def filled(changes):
         if ":" not in key:
             yield key, content
             continue
-        cells = [cell for column in cols_from_range(key) for cell in column]
+        sheet, mark, area = key.rpartition("!")
+        cells = [cell for column in cols_from_range(area) for cell in column]
         if isinstance(content, str):
             content = [Translator(content, cells[0]).translate_formula(cell) for cell in cells]
+        cells = [sheet + mark + cell for cell in cells]
         yield from zip(cells, content if isinstance(content, list) else [content] * len(cells), strict=True)
 
 

@@ -1,20 +1,28 @@
 """The cells that a workbook's valuations and their prices depend on, and the lines that they stand in."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
+from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.bridge import bridge_of
+from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.nearby import titles
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.search import AuditedBook
+from exactdcf.audit.find.summands import meaning_of
 from exactdcf.audit.find.years import year_of
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.calculate import NotComputable, Scenario
-from exactdcf.formulas.graph import graph_of
+from exactdcf.formulas.graph import graph_of, references
+from exactdcf.formulas.nodes import Binary, Call, Node
 from exactdcf.formulas.values import agree
 from exactdcf.grid import Place
+
+_MOST_TERMS = 30
+_RESULTS = (Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE, Meaning.PRICE, Meaning.FIRM_FLOW, Meaning.EQUITY_FLOW)
 
 
 class Feeding:
@@ -29,12 +37,21 @@ class Feeding:
             self._ends += ends
             self._results |= dict.fromkeys([*ends, *self._graph.upstream(ends)], reading.place)
         rates = (built for reading in audited.readings[:1] for built in built_rates(reading))
-        self._copied = {built.beside for built in rates if built.beside}
+        self._unlinked = {built.beside for built in rates if built.beside}
+        main = audited.readings[0] if audited.readings else None
+        self.algebra = main.algebra if main else WorkbookAlgebra(self._book)
+        self.discounted: Collection[Place] = main.discounting.discounted if main else ()
+        if not main:
+            self._unlinked = {cell for kind in _RESULTS for cell in called(self._book, kind)}
 
     @cached_property
     def formulas(self) -> list[Place]:
-        """In the workbook's order, without arrays. A WACC that was computed and then typed in counts too."""
-        book, found = self._book, self._results.keys() | self._copied | self._graph.upstream(self._copied)
+        """In the workbook's order, without arrays.
+
+        A WACC that was computed and then typed in counts too. So does, if no valuation was found,
+        whatever leads to a cell that is called a free cash flow, a value or a price.
+        """
+        book, found = self._book, self._results.keys() | self._unlinked | self._graph.upstream(self._unlinked)
         return [cell for cell in book.formulas if cell in found and cell not in book.arrays]
 
     @cached_property
@@ -80,6 +97,21 @@ def feeding_of(audited: AuditedBook) -> Feeding:
     if (main := audited.readings[0]) not in _FEEDING:
         _FEEDING[main] = Feeding(audited)
     return _FEEDING[main]
+
+
+def called(book: Book, kind: Meaning) -> Iterator[Place]:
+    """The formulas that stand after each label of a kind."""
+    for sheet, row, start in titles(book, kind):
+        after = (
+            Place(sheet, row, column) for column in book.sheets[sheet or ""].lines.rows[row] if column > start
+        )
+        yield from (cell for cell in after if cell in book.formulas and meaning_of(book, cell) is kind)
+
+
+def is_a_sum(tree: Node) -> bool:
+    """Whether a formula adds up a few cells."""
+    adds = tree.name == "SUM" if isinstance(tree, Call) else isinstance(tree, Binary) and tree.op in "+-"
+    return adds and 1 < sum(ref.height * ref.width for ref in references(tree)) <= _MOST_TERMS
 
 
 def by_line(book: Book, cells: Iterable[Place]) -> list[list[Place]]:

@@ -31,6 +31,7 @@ _UNIT = words(
     r"^\W*(in )?(\w{0,2}|usd|eur|gbp|inr|money|years?|n/?a|a year|p\.a)?\W*"
     r"(m[mn]?|bn|k|cr|000s?|(million|thousand|billion|crore|lakh)s?)?\W*$"
 )
+_A_FIGURE = words(r"^\W*\d+([,.]\d+)+\W*$")  # stored as text
 _WORDS = """amortization capital change decrease depreciation enterprise equity expenditure increase
     intrinsic inventory liabilities minority operating outstanding payable perpetuity premium receivable
     revenue terminal unlevered working"""
@@ -75,7 +76,7 @@ def title(book: Book, place: Place, across: bool) -> str:
         if Place(place.sheet, *at) in book.rich_values:
             continue  # a linked data type names a firm, and no row
         found = " ".join(str(sheet.values[at])[:_LONGEST].split())
-        if not _UNIT.match(found):
+        if not _UNIT.match(found) and not _A_FIGURE.match(found):
             break  # a short text is a unit if a label stands behind it, and else the label: Ke, TV
     return found
 

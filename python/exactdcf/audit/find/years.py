@@ -17,8 +17,10 @@ _YEAR = labels.words(
     rf"|^(?:fy|cy|{_MONTH})[ '-]*(\d\d)(?!\d)|^(?:year|yr|y|period|año) ?(\d\d?)$"
 )
 _PART_OF_A_YEAR = labels.words(r"\bq[1-4]|[1-4]q|\bh[12]\b|[12]h\b|\b[lt]tm\b")
+_QUARTER = labels.words(r"^\W*(three months|3 months|quarter end|q[1-4]\b|q[1-4]\W?(fy)?\d|[1-4]q)")
 _MARK = labels.words(r"\d[ (-]*([aefp])[a-z]*\)?$")
 _LONGEST = 24
+_FARTHEST = 150  # cells up to a heading
 _SERIALS = 32_000, 75_000  # of the dates from 1987 to 2105
 _HEADER_DEPTH = 4  # lines that one header may take: years, dates, and the periods' numbers
 
@@ -74,6 +76,29 @@ def year_of(book: Book, place: Place) -> YearHeading | None:
         if years:
             found.append((own - near[-1], max(years, key=lambda year: year.is_calendar)))
     return min(found, key=lambda each: each[0])[1] if found else None
+
+
+def quarter_of(book: Book, place: Place) -> str:
+    """The nearest heading above a cell, if that is a quarter: by its name, or as a date among quarters'."""
+    sheet = book.sheets[place.sheet or ""]
+    rows = sheet.lines.columns.get(place.column, [])
+    stop, year_in = bisect_left(rows, place.row), 0
+    for row in reversed(rows[max(stop - _FARTHEST, 0) : stop]):
+        if year_in - row >= _HEADER_DEPTH:
+            break
+        cell = Place(place.sheet, row, place.column)
+        if not (read := _read(book, sheet, cell[1:])) and not isinstance(book.value(cell), str):
+            continue
+        if isinstance(shown := book.shown(cell), str) and _QUARTER.search(shown):
+            return shown
+        if isinstance(shown, date):
+            beside = (book.shown(moved(cell, ACROSS, side)) for side in (-1, 1))
+            gaps = [abs((day - shown).days) for day in beside if isinstance(day, type(shown))]
+            if gaps and all(80 < gap < 100 for gap in gaps):
+                return f"{shown:%Y-%m-%d}"
+        if read and (year := year_of(book, moved(cell, DOWN))) and year.is_calendar and year.cell == cell:
+            year_in = year_in or row
+    return ""
 
 
 def _headers(book: Book, sheet: Sheet) -> dict[Step, _Headers]:

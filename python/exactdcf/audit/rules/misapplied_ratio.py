@@ -31,7 +31,7 @@ def check(audited: AuditedBook) -> Findings:
     book, found = audited.book, {}
     starts = [c for c in feeding_of(audited).first_copies if "*" in book.formulas[c] and year_of(book, c)]
     for cell in starts[:_MOST_TRIED]:
-        algebra, step = audited.readings[0].algebra, step_at(book, cell)
+        algebra, step = feeding_of(audited).algebra, step_at(book, cell)
         line = copies_of(book, cell, step)
         line = line[line.index(cell) :]
         # Tax is rightly measured on the profit after interest, and then taken on EBIT.

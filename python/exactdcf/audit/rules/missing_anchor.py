@@ -10,7 +10,19 @@ from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import ERROR, WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
-from exactdcf.formulas.nodes import FIXED, FIXED_LEFT, FIXED_TOP, Binary, Node, Number, Ref, rewrite, walk
+from exactdcf.formulas.nodes import (
+    FIXED,
+    FIXED_LEFT,
+    FIXED_RIGHT,
+    FIXED_TOP,
+    Binary,
+    Call,
+    Node,
+    Number,
+    Ref,
+    rewrite,
+    walk,
+)
 from exactdcf.grid import Place
 
 WRONG = {"C5:G5": "=C4*B19"}
@@ -20,10 +32,10 @@ RIGHT = {"C5:G5": "=C4*$B$19"}
 @AuditRule(Stage.MECHANICS, 70, ERROR, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
     book, cells = audited.book, feeding_of(audited).formulas
-    discounted = audited.readings[0].discounting.discounted if cells else {}  # `empty-rate` is about those
+    discounted = feeding_of(audited).discounted  # `empty-rate` is about those
     used, seen = set(cells), set()
     starts = feeding_of(audited).first_copies
-    for cell in book.select(starts, lambda tree: any(ref.fixed != FIXED for ref in _multipliers(tree))):
+    for cell in book.select(starts, lambda tree: any(ref.fixed != FIXED for ref in _operands(tree))):
         if cell in seen:
             continue
         year = year_of(book, cell)
@@ -34,7 +46,7 @@ def check(audited: AuditedBook) -> Findings:
             continue
         line = copies_of(book, cell, step)
         seen.update(line)
-        slid = [ref for ref in _multipliers(book.tree(line[0])) if _slides(book, ref, line, step)]
+        slid = [ref for ref in _operands(book.tree(line[0])) if _slides(book, ref, line, step)]
         if slid and not used.isdisjoint(line[1:]):
             yield _finding(book, line, step, slid)
 
@@ -51,23 +63,50 @@ def _multipliers(tree: Node | None) -> Iterator[Ref]:
                         yield ref
 
 
+def _operands(tree: Node | None) -> list[Ref]:
+    """The single cells that a formula reads, and the rows of which it takes an average."""
+    parts = list(walk(tree)) if tree else []
+    averages = (part.args for part in parts if isinstance(part, Call) and part.name in ("AVERAGE", "MEDIAN"))
+    rows = [
+        ref for ref, *rest in filter(None, averages) if isinstance(ref, Ref) and ref.height == 1 and not rest
+    ]
+    cells = [part for part in parts if isinstance(part, Ref) and part.is_cell]
+    return list(dict.fromkeys([*cells, *(ref for ref in rows if not ref.fixed & FIXED_RIGHT)]))
+
+
+def _end(ref: Ref) -> Place:
+    return Place(ref.sheet, ref.bottom, ref.right)
+
+
 def _is_in_a_row(book: Book, ref: Ref) -> bool:
     """Whether a reference is fixed, or reads a row of figures that its copies can move along."""
-    return bool(ref.fixed & FIXED_LEFT) or book.number(moved(ref.place, ACROSS)) is not None
+    return bool(ref.fixed & FIXED_LEFT) or book.number(moved(_end(ref), ACROSS)) is not None
 
 
 def _slides(book: Book, ref: Ref, line: list[Place], step: Step) -> bool:
     if len(line) < 2 or ref.name or ref.fixed & (FIXED_TOP if step == DOWN else FIXED_LEFT):
         return False
-    if not book.number(ref.place) or (step == ACROSS and book.number(moved(ref.place, step, -1)) is not None):
+    if not book.number(_end(ref)) or (step == ACROSS and book.number(moved(_end(ref), step)) is not None):
         return False
-    if step == ACROSS and book.number(moved(ref.place, step)) is not None:
+    if not ref.is_cell:
+        return step == ACROSS and len(line) > 2 and book.number(ref.place) is not None
+    in_a_row = step == ACROSS and book.number(moved(ref.place, step, -1)) is not None
+    target = ref.place == moved(line[-1], step) and len(line) > 2  # that the row fades to
+    added = ref not in _multipliers(book.tree(line[0]))
+    if not target and (in_a_row or (added and (step == DOWN or _is_in_its_period(book, line[0], ref.place)))):
         return False
     later = [moved(ref.place, step, i) for i in range(1, len(line))]
-    if step == DOWN:  # down a list of assumptions, each with a label of its own
+    if step == DOWN and not target:  # down a list of assumptions, each with a label of its own
         names = {labels.title(book, cell, across=True) for cell in (ref.place, *later)}
         return year_of(book, ref.place) is None and len(names) > 1 and not any(map(str.isdigit, _ends(names)))
     return 2 * sum(book.number(cell) is None for cell in later) > len(later)
+
+
+def _is_in_its_period(book: Book, cell: Place, read: Place) -> bool:
+    """If so, what is read may be meant for that period alone."""
+    own, other = year_of(book, cell), year_of(book, read)
+    aligned = read.row == cell.row if own and own.step[0] else read.column == cell.column
+    return bool(own and other and own.year == other.year) or (aligned and read.sheet == cell.sheet)
 
 
 def _ends(names: set[str]) -> list[str]:
@@ -79,18 +118,18 @@ def _finding(book: Book, line: list[Place], step: Step, slid: list[Ref]) -> Find
     fixes: Fixes = {}
     for index, cell in enumerate(line):
         new: dict[Node, Node] = {
-            Ref.to(moved(r.place, step, index)): Ref.to(r.place, fixed=FIXED) for r in slid
+            Ref.to(moved(r.place, step, index), moved(_end(r), step, index)): Ref.to(
+                r.place, _end(r), fixed=FIXED
+            )
+            for r in slid
         }
         if index and (tree := book.tree(cell)):
             fixes[cell] = rewrite(tree, new.get)
     first, second = slid[0].place, moved(slid[0].place, step)
     message = (
-        f"{line[0]} reads {first}. Its copies in {span(line[1:])} read {second.cell} and on, "
+        f"{line[0]} reads {slid[0]}. Its copies in {span(line[1:])} read {second.cell} and on, "
         f"since the reference has no $."
     )
-    own, other = year_of(book, line[0]), year_of(book, first)
-    aligned = first.row == line[0].row if step == DOWN else first.column == line[0].column
-    dated = bool(own and other and own.year == other.year)
-    in_its_period = dated or (aligned and first.sheet == line[0].sheet)  # it may be meant for that one alone
-    sure = len(line) > 2 and not in_its_period
+    scales = slid[0] in _multipliers(book.tree(line[0]))
+    sure = len(line) > 2 and scales and not _is_in_its_period(book, line[0], first)
     return Finding(ERROR if sure else WARNING, line[1], message, (*line, first), fixes, certain=sure)

@@ -17,12 +17,14 @@ RIGHT = {"D16": 1.4}
 _SKIPPING = names("SUM AVERAGE MEDIAN GEOMEAN NPV SUMPRODUCT PRODUCT")
 _FOOTNOTE = re.compile(r"(?<=%)\s*(\d|\*+)$")
 _LONGEST = 24
+_MOST_LINKS = 5
 
 
 @AuditRule(Stage.MECHANICS, 65, ERROR, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
     book, seen = audited.book, set()
     texts: dict[str, Lines] = {}
+    found: dict[str | None, tuple[Call, Place, list[Place]]] = {}  # a sheet's were entered together
     for cell in book.select(feeding_of(audited).formulas, lambda tree: any(map(_skips_text, walk(tree)))):
         for call in walk(book.tree(cell) or Number(0)):
             if not isinstance(call, Call) or call.name not in _SKIPPING:
@@ -35,9 +37,11 @@ def check(audited: AuditedBook) -> Findings:
                     [Place(ref.sheet, *at) for at in texts[ref.sheet].within(ref)] if ref not in seen else []
                 )
                 seen.add(ref)
+            cells = [_origin(book, each) for each in cells]
             if cells := [each for each in cells if Ref.to(each) not in seen or Ref.to(each) in call.args]:
                 seen.update(map(Ref.to, cells))
-                yield _finding(book, call, cell, cells)
+                found.setdefault(cells[0].sheet, (call, cell, []))[2].extend(cells)
+    yield from (_finding(book, *each) for each in found.values())
 
 
 def _skips_text(node: Node) -> bool:
@@ -52,11 +56,19 @@ def _read(text: str) -> tuple[float, bool] | None:
     return (float(value), bare == text.strip() and not number.ambiguous) if number and value else None
 
 
+def _origin(book: Book, cell: Place) -> Place:
+    """The cell that a chain of plain links starts from."""
+    for _ in range(_MOST_LINKS):
+        if isinstance(link := book.tree(cell), Ref) and link.is_cell:
+            cell = link.place
+    return cell
+
+
 def _numbers_as_text(book: Book, name: str) -> Lines:
-    """Typed ones, apart from years: a range may take in its heading."""
+    """Typed ones and links to them, apart from years: a range may take in its heading."""
     found = (at for at, value in book.sheets[name].values.items() if isinstance(value, str) and _read(value))
     cells = (Place(name, *at) for at in found)
-    years = ((cell, period_of(book, cell)) for cell in cells if cell not in book.formulas)
+    years = ((cell, period_of(book, cell)) for cell in cells if _origin(book, cell) not in book.formulas)
     return Lines((cell.row, cell.column) for cell, year in years if not year or not 1980 < year[0] < 2100)
 
 

@@ -33,7 +33,7 @@ _MOST_TRIED = 300  # ranges with a number right after them, that no formula besi
 @AuditRule(Stage.MECHANICS, 110, ERROR, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
     book, cells = audited.book, feeding_of(audited).formulas
-    discounted = audited.readings[0].discounting.discounted if cells else {}  # `short-range` is about those
+    discounted = feeding_of(audited).discounted  # `short-range` is about those
     found: dict[Place, tuple[Call, Ref, Ref, bool]] = {}
     left = _MOST_TRIED
     for cell in cells:

@@ -31,7 +31,7 @@ def check(audited: AuditedBook) -> Findings:
 
 def _turned_rows(audited: AuditedBook, cell: Place) -> list[Summand]:
     """In a formula and its copies after it. One cell alone is `odd-formula`, and other rules judge a flow."""
-    book, algebra, year = audited.book, audited.readings[0].algebra, year_of(audited.book, cell)
+    book, algebra, year = audited.book, feeding_of(audited).algebra, year_of(audited.book, cell)
     if year is None or (before := moved(cell, year.step, -1)) not in book.formulas:
         return []
     now, then = (_rows(Summand.at(algebra, each), each) for each in (cell, before))

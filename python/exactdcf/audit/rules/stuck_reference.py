@@ -1,7 +1,8 @@
-"""Every period reads the first period's figure, though that row has one for each: a $ too many."""
+"""Every period reads one period's figure, though that row has one for each: a $ too many."""
 
 from exactdcf.audit.find.cash_flow import OF_A_PERIOD
 from exactdcf.audit.find.feeding import feeding_of
+from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import Step, moved, span
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.summands import label_of, meaning_of
@@ -17,6 +18,8 @@ WRONG = {"A13": "Capex % of revenue", "C13:G13": [0.08, 0.07, 0.065, 0.06, 0.055
 RIGHT = {"C7:G7": "=C3*C13"}
 
 _LONGEST = 400
+_MOST_HISTORY = 6  # years
+_A_RATIO = words(r"^(?!.*(base|index|\d{4})).*(%|margin|ratio)")
 
 
 @AuditRule(Stage.MECHANICS, 75, WARNING, WRONG, RIGHT)
@@ -29,23 +32,29 @@ def check(audited: AuditedBook) -> Findings:
         again = {ref.place for ref in graph.precedents(moved(cell, year.step)) if ref.is_cell}
         read = [ref.place for ref in graph.precedents(cell) if ref.is_cell and not ref.name]
         stuck = {
-            each: own.step
+            each: (own.step, year.year - own.year)
             for each in again.intersection(read)
-            if (own := year_of(book, each)) and own.year == year.year
+            if (own := year_of(book, each)) and 0 <= year.year - own.year < _MOST_HISTORY
         }
         lines = {each: _readers(book, cell, year.step, each) for each in sorted(stuck)}
-        lines = {each: line for each, line in lines.items() if _is_passed_over(book, each, stuck[each], line)}
+        lines = {
+            each: line for each, line in lines.items() if _is_passed_over(book, each, *stuck[each], line)
+        }
         for first, line in list(lines.items())[:1]:
             fixes: Fixes = {}
-            for index, reader in enumerate(line[1:], start=1):
-                new: dict[Place, Node] = {each: Ref.to(moved(each, stuck[each], index)) for each in lines}
-                if tree := book.tree(reader):
+            for index, reader in enumerate(line):
+                new: dict[Place, Node] = {
+                    each: Ref.to(moved(each, step, late + index))
+                    for each, (step, late) in stuck.items()
+                    if each in lines and late + index
+                }
+                if new and (tree := book.tree(reader)):
                     fixes[reader] = _relinked(tree, new)
             message = (
-                f"All of {span(line)} read {first}, the first period's {label_of(book, first)!r}. "
+                f"All of {span(line)} read {first}, one period's {label_of(book, first)!r}. "
                 "The later periods have figures of their own, which they pass over."
             )
-            repeated = cell in audited.readings[0].discounting.discounted  # the family of `flow-repeated`
+            repeated = cell in feeding_of(audited).discounted  # the family of `flow-repeated`
             yield Finding(WARNING, line[1], message, tuple(line), fixes, rule="short-range" * repeated)
 
 
@@ -60,18 +69,19 @@ def _readers(book: Book, first: Place, step: Step, source: Place) -> list[Place]
     return line
 
 
-def _is_passed_over(book: Book, source: Place, step: Step, line: list[Place]) -> bool:
+def _is_passed_over(book: Book, source: Place, step: Step, late: int, line: list[Place]) -> bool:
     """Whether the row of `source` goes on with other figures, that are not the line's.
 
     They must go unused, unless the line is an amount of each period that stays the same share of it.
+    A line that starts `late` after the source may rightly keep its figure, unless it is such a share.
     """
-    graph, later = graph_of(book), [moved(source, step, index) for index in range(1, len(line))]
+    graph, later = graph_of(book), [moved(source, step, late + index) for index in range(1, len(line))]
     values = [book.number(cell) for cell in later]
     if len(line) < 3 or None in values or set(values) == {book.number(source)}:
         return False
     unread = sum(set(graph.dependents(cell)) <= set(later) for cell in later)
     return (
-        (2 * unread > len(later) or _is_a_share(book, source, line))
+        ((not late and 2 * unread > len(later)) or _is_a_share(book, source, line))
         and graph.downstream(line[1:]).isdisjoint(later)
         and not set(later) & set(line)
     )
@@ -80,6 +90,9 @@ def _is_passed_over(book: Book, source: Place, step: Step, line: list[Place]) ->
 def _is_a_share(book: Book, source: Place, line: list[Place]) -> bool:
     """Not of capex: D&A rightly takes a share of one year's."""
     kind, whole, tree = meaning_of(book, source), book.number(source) or 0.0, book.tree(line[1])
+    if isinstance(tree, Binary) and tree.op == "/" and tree.right == Ref.to(source):
+        varies = isinstance(tree.left, Ref) and tree.left.top != source.row
+        return varies and kind is Meaning.REVENUE and bool(_A_RATIO.search(label_of(book, line[1])))
     if not isinstance(tree, Binary) or tree.op != "*" or Ref.to(source) not in (tree.left, tree.right):
         return False
     grown = any(isinstance(part, Binary) and part.op == "^" for part in walk(tree))

@@ -43,7 +43,7 @@ def check(audited: AuditedBook) -> Findings:
     for cell in book.select(feeding_of(audited).first_copies, _only_adds) if first else ():
         year = year_of(book, cell)
         if year and first and year.year - first.year in (0, 1):
-            algebra = audited.readings[0].algebra
+            algebra = feeding_of(audited).algebra
             named = year.year == first.year and meaning_of(book, cell) in _SUBTOTALS
             if named or _has_other_rows(algebra, cell, year.step):
                 yield from _compared(algebra, cell, year.step)

@@ -27,7 +27,7 @@ _MOST_TRIED = 1_000
 def check(audited: AuditedBook) -> Findings:
     book, feeding, found = audited.book, feeding_of(audited), {}
     for cell in feeding.first_copies[:_MOST_TRIED]:
-        formula = audited.readings[0].algebra.formula(cell)
+        formula = feeding_of(audited).algebra.formula(cell)
         read = list(links(formula)) if formula and len(list(summands(formula))) == 1 else []
         name = subject(label_of(book, cell)) if 0 < len(read) < 5 else None
         if name and len(read) == 2 and meaning_of(book, cell) is Meaning.NOPAT:

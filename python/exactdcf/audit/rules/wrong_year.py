@@ -1,4 +1,4 @@
-"""A row reads another year than its heading. A warning unless other rows or the headings bear that out."""
+"""A row or a cell reads another year than its heading. A warning unless other rows bear that out."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from exactdcf.audit.rule import ERROR, WARNING, AuditedBook, AuditRule, Finding,
 from exactdcf.figures import few
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of, references
-from exactdcf.formulas.nodes import FIXED_LEFT, FIXED_TOP, Binary, Call, Node, Ref, Unary, rewrite
+from exactdcf.formulas.nodes import FIXED_LEFT, FIXED_TOP, Binary, Call, Node, Number, Ref, Unary, rewrite
 from exactdcf.grid import Place
 
 WRONG = {"A13": "D&A", "B13:G13": "=B3*0.05", "C6:G6": "=B13"}
@@ -28,6 +28,7 @@ _MEANT = labels.words(
 # Tax may be paid a year in arrears, and an investment be made a year ahead.
 _MAY_LAG: dict[Meaning | None, int] = {Meaning.TAX: -1, Meaning.CAPEX: 1, Meaning.WORKING_CAPITAL_CHANGE: 1}
 _MOST_HISTORY = 8  # years
+_UNITS = (1, 1e3, 1e6, 1e7, 1e9)
 
 Slip = tuple[Ref, YearHeading, YearHeading]  # a reference, its formula's year, and its own
 
@@ -41,9 +42,7 @@ def check(audited: AuditedBook) -> Findings:
     kept = set()  # a row, and another of which it reads the right year somewhere
     for cell in book.select(feeding_of(audited).formulas, _may_slip):
         row = book.first_copy(cell), cell.row
-        if (
-            row in settled or cell in audited.readings[0].discounting.discounted
-        ):  # rightly reads the year after
+        if row in settled or cell in feeding_of(audited).discounted:  # rightly reads the year after
             continue
         links = list(_dated_links(book, cell))
         for ref, own, other in links:
@@ -51,11 +50,11 @@ def check(audited: AuditedBook) -> Findings:
                 agreeing.add((own.header, other.header))
                 if own.cell != other.cell:
                     kept.add((_line(cell, own), _line(ref.place, other)))
-            elif _should_agree(book, cell, ref, own.header == other.header):
+            elif _should_agree(book, cell, (ref, own, other)):
                 slips[cell].append((ref, own, other))
         if links and cell not in slips and all(own.header == other.header for _, own, other in links):
             settled.add(row)
-    first = first_year(audited.readings[0]) if slips else None
+    first = first_year(audited.readings[0]) if slips and audited.readings else None
     between: dict[object, list[Finding]] = defaultdict(list)  # headers that disagree are one cause
     for cells in by_line(book, slips):
         each = [slip for cell in cells for slip in slips[cell]]
@@ -64,26 +63,29 @@ def check(audited: AuditedBook) -> Findings:
         forecast = not first or max(year.year for _, year, _ in each) >= first.year
         borne_out = (own.header, other.header) in agreeing or (forecast and other.actual and not own.actual)
         named_otherwise = own.form != other.form and offsets <= {1, -1} and not borne_out
-        history = not forecast and not borne_out
         fixes = _redated(book, {cell: slips[cell] for cell in cells})
         alone = (_line(cells[0], own), _line(ref.place, other)) in kept and own.header != other.header
         alone = alone and bool(fixes) and ref in _added(book.tree(cells[0]))
-        if not alone and (len(offsets) > 1 or len(cells) < 2 or named_otherwise or history):
+        copied = bool(fixes) and own.is_calendar and all(_is_a_copy(book, c, slips[c]) for c in cells)
+        shifted = len(offsets) == 1 and len(cells) > 1 and (forecast or borne_out)
+        shifted = shifted and (_is_periodic(book, cells[0], each[0]) or (borne_out and bool(fixes)))
+        if not alone and (named_otherwise or not (copied or shifted)):
             continue
         if not borne_out and _is_mutual(book, *each[0]):
             continue
-        message = f"{cells[0]} stands under {own.year}, and reads {ref}, which stands under {other.year}. "
-        message += (
-            "Others in its row read their own year." if alone else "The rest of its row is shifted too."
-        )
+        message = f"{cells[0]} stands under {own.year}, and reads {ref}, which stands under {other.year}."
+        rest = " The rest of its row is shifted too." * (len(cells) > 1)
+        message += " Others in its row read their own year." if alone else rest
         added, read = list(_added(book.tree(cells[0]))), meaning_of(book, ref.place)
         repeated = (
             ref in added and read in OF_A_PERIOD and (len(added) > 1 or read is meaning_of(book, cells[0]))
         )
         repeated = repeated and offsets != {_MAY_LAG.get(read)}
-        sure = borne_out and repeated and bool(fixes) and not alone and len(cells) > 2
+        sure = shifted and borne_out and repeated and bool(fixes) and not alone and len(cells) > 2
         finding = Finding(ERROR if sure else WARNING, cells[0], message, tuple(cells), fixes, certain=sure)
-        between[cells[0] if borne_out else (own.header, other.header, *offsets)].append(finding)
+        between[(own.header, _line(ref.place, other) if borne_out else other.header, *offsets)].append(
+            finding
+        )
     for finding, *others in between.values():
         also = f" So are those of {few([each.place for each in others], 3)}." * bool(others)
         fixes = {cell: fix for each in (finding, *others) for cell, fix in each.fixes.items()}
@@ -124,13 +126,17 @@ def _is_a_share(tree: Node) -> bool:
 
 
 def _added(node: Node | None) -> Iterator[Ref]:
-    """The cells that a formula repeats, adds or subtracts."""
+    """The cells that a formula repeats, adds or subtracts, perhaps in other units."""
     waiting = [node]
     while waiting:
         match waiting.pop():
             case Binary("+" | "-", left, right):
                 waiting += [right, left]
             case Unary("-" | "+", operand):
+                waiting.append(operand)
+            case Binary("*" | "/", operand, Number(size)) if size in _UNITS:
+                waiting.append(operand)
+            case Binary("*", operand, Unary("-", Number(1))):
                 waiting.append(operand)
             case Ref() as ref if ref.is_cell:
                 yield ref
@@ -139,7 +145,7 @@ def _added(node: Node | None) -> Iterator[Ref]:
 def _dated_links(book: Book, cell: Place) -> Iterator[Slip]:
     own = year_of(book, cell)
     # A lone figure far below some table's header is not of that year.
-    if own and any(book.value(moved(cell, own.step, side)) is not None for side in (-1, 1)):
+    if own and any(book.number(moved(cell, own.step, side)) is not None for side in (-1, 1)):
         for ref in (ref for ref in graph_of(book).precedents(cell) if ref.is_cell and not ref.name):
             other = (
                 None if ref.fixed & (FIXED_TOP if own.step[0] else FIXED_LEFT) else year_of(book, ref.place)
@@ -148,21 +154,45 @@ def _dated_links(book: Book, cell: Place) -> Iterator[Slip]:
                 yield ref, own, other
 
 
-def _should_agree(book: Book, cell: Place, ref: Ref, one_header: bool) -> bool:
+def _is_a_copy(book: Book, cell: Place, slips: list[Slip]) -> bool:
+    """Whether a cell only brings in its own item, or the parts of a period's amount, from another table."""
+    added, name = list(_added(book.tree(cell))), label_of(book, cell)
+    if len(added) != len(slips) or any(own.header == other.header for _, own, other in slips):
+        return False
+    kind, read = meaning_of(book, cell), slips[0][0].place
+    alike = name == label_of(book, read) != "" or (
+        kind in OF_A_PERIOD and meaning_of(book, read) in OF_A_PERIOD
+    )
+    _, own, other = slips[0]
+    if read[::2] == cell[::2]:
+        return False  # it reads its own column, so it is a heading that is off
+    carried_on = other.year == own.year - 1 and (own.forecast or kind not in OF_A_PERIOD | {Meaning.INTEREST})
+    return alike and not carried_on and {ref for ref, *_ in slips} == set(added)
+
+
+def _is_periodic(book: Book, cell: Place, slip: Slip) -> bool:
+    """Within one table, a period's amount that is added. Into another, also a rate or a copy."""
+    ref, here, there = slip
+    own, other = meaning_of(book, cell), meaning_of(book, ref.place)
+    if (own, other) == (Meaning.CAPEX, Meaning.DEPRECIATION):  # last year's wear is made good
+        return False
+    periodic = own in OF_A_PERIOD and other in OF_A_PERIOD
+    if here.header == there.header:
+        return periodic and ref in _added(book.tree(cell))
+    copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
+    return periodic or copied or (own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1)
+
+
+def _should_agree(book: Book, cell: Place, slip: Slip) -> bool:
     """Whether a formula should read its own period there, and takes no difference or running total.
 
-    Within one table, only a period's amount that is added must. Into another, so must a rate or a copy.
+    Of another sheet, much may rightly read the year before, and little any other.
     """
-    if one_header and not any(_added(book.tree(book.first_copy(cell)))):
+    ref, own, other = slip
+    if own.header == other.header and not any(_added(book.tree(book.first_copy(cell)))):
         return False
-    own, other = meaning_of(book, cell), meaning_of(book, ref.place)
-    periodic = own in OF_A_PERIOD and other in OF_A_PERIOD
-    if one_header:
-        fits = periodic and ref in _added(book.tree(cell))
-    else:
-        copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
-        fits = periodic or copied or (own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1)
-    if not fits or (own, other) == (Meaning.CAPEX, Meaning.DEPRECIATION):  # last year's wear is made good
+    far = ref.sheet != cell.sheet and own.is_calendar and other.year != own.year - 1
+    if not far and not _is_periodic(book, cell, slip):
         return False
     others = [cell, *(each.place for each in graph_of(book).precedents(cell) if each != ref)]
     if any(len(by_line(book, [ref.place, other])) == 1 for other in others):
