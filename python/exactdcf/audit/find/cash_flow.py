@@ -9,10 +9,13 @@ from statistics import median
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
+from exactdcf.audit.find import labels
 from exactdcf.audit.find.bridge import OWED, bridge_of
-from exactdcf.audit.find.expressions import product
+from exactdcf.audit.find.expressions import links, product
 from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.reading import FoundValuation
+from exactdcf.audit.find.roles import Role, role
 from exactdcf.audit.find.summands import FLOWS, Summand, split
 from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.grid import Place
@@ -31,6 +34,11 @@ _MOST_OPENED = 40  # cells, in one flow
 _MOST_BUILT = 150  # flows
 _MINOR = 0.1  # of a profit: a row with no known label that is smaller is part of it
 _FIRST_TRIED = 3  # flows: what none of these has is no mistake of a whole row
+_KEPT = labels.words(r"re.?invest|retention|plough|plow")
+_OTHER_ITEM = labels.words(
+    r"^(?!.*(tax|interest|financ)).*((stock|share|equity).?(based|comp)|\bsbc\b|acquisition|impairment"
+    r"|provision|restructuring|deferred rev|change in|intangible|software)"
+)
 _Found = TypeVar("_Found")
 
 
@@ -49,6 +57,11 @@ class BuiltFlow:
 
     def of(self, *meanings: Meaning | None) -> list[Summand]:
         return [row for row in self.rows if row.meaning in meanings]
+
+    @property
+    def unknown(self) -> list[Summand]:
+        """The rows that may be tax, interest or D&A, since their labels do not say what else they are."""
+        return [row for row in self.of(None, Meaning.OTHER) if not any(map(_OTHER_ITEM.search, row.labels))]
 
     @property
     def start(self) -> Summand | None:
@@ -173,6 +186,9 @@ def _is_only_a_profit(flow: BuiltFlow) -> bool:
     start = flow.start
     if start is None or start.meaning not in PROFITS:
         return False
+    read = (link.target for row in flow.rows for link in links(row.term))
+    if labels.named(start.algebra.book, read, _KEPT):
+        return False
     others = [row for row in flow.rows if row.amount and row.meaning is not Meaning.TAX]
     if start.meaning is Meaning.EBT:
         others = [row for row in others if row.meaning or abs(row.amount) > _MINOR * abs(start.amount)]
@@ -189,10 +205,19 @@ def _kind(reading: FoundValuation, found: CashFlowReading) -> FlowKind:
     if found.start in AFTER_INTEREST:
         if interest > 0:
             return FlowKind.FIRM
-        return FlowKind.EQUITY if found.flows[0].may_be_after_interest else FlowKind.UNKNOWN
+        if not found.flows[0].may_be_after_interest:
+            return FlowKind.UNKNOWN
+        return FlowKind.FIRM if _is_valued_as_a_firm(reading) else FlowKind.EQUITY
     if interest < 0 or found.of(*FINANCING):
         return FlowKind.FIRM if bridge_of(reading).of(*OWED) else FlowKind.EQUITY
     return FlowKind.FIRM if found.start in BEFORE_INTEREST else FlowKind.UNKNOWN
+
+
+def _is_valued_as_a_firm(reading: FoundValuation) -> bool:
+    """At the WACC, and with the debt then deducted."""
+    built = built_rates(reading)[0]
+    at_wacc = built.is_wacc or (not built.ke and role(reading.algebra, built.rate.expr) is Role.WACC)
+    return at_wacc and any(item.amount < 0 for item in bridge_of(reading).of(*OWED))
 
 
 def _periods(reading: FoundValuation) -> Iterator[list[Summand]]:

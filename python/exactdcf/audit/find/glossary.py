@@ -8,7 +8,8 @@ from exactdcf.table.units import folded
 _ENTRIES = r"""
     profit before tax: ergebnis vor (ertrag)?steuern|\w+ (antes d[eo]s?|avant) imp\w+|taxable (income|profit)
         |pre.?tax (inc|earnings)|利润总额;
-    net income: ^ni$|^eat$|^net ?(inc(om|ome)?|loss|result)|jahresuberschuss|ergebnis nach steuern
+    net income: ^ni$|^eat$|^net ?(inc(om|ome)?|loss(?!.* (from|on) (int|sale|disp|inv))|result)
+        |jahresuberschuss|ergebnis nach steuern|(utilidad|beneficio) despues de impuestos
         |resultat net|(beneficio|resultado) neto|utile netto|zysk netto|profit attributable to|净利润;
     nopat: ^ebi$|taxed ebit|ebit (net of|less) tax\w*|earnings before interest,? after tax\w*
         |unlevered earnings|税后净?[经营][营业]利润;
@@ -22,11 +23,13 @@ _ENTRIES = r"""
     depreciation: ^d/a$|dd&a|afa|amortyzacja|ammortament[io]|折旧\w*;
     capex: cap\.? ?exp|capital additions|investissements|naklady inwestycyjne|资本性?支出
         |purchases? of (equipment|(in)?tangible)\w*;
-    change in working capital: 营运资[本金]\w*[变增]\w*|changes? in assets (and|&) liabilities
+    change in working capital: 营运资[本金]\w*[变增]\w*|changes? in assets? (and|&) liabilities
         |growth in (net )?working capital|(working capital|n?wc) (investment|adjustment)s?;
     working capital: n?\.?w\.c|twc|net current assets|capitale circolante|kapital\w* obrotow\w+|营运资[本金];
     change: chn?ge?|ch(?=\.? in)|diff(erence)?(?=\.? in)|incr|decr|var(?=\.)|cambios?|veranderung|zmiana;
     interest: int(?=\.? exp)|zinsaufwand|gastos financieros|利息;
+    debt service: servici?o d[ea]( la)? (deuda|divida);
+    gross profit: utilidad bruta|lucro bruto;
     repayment: (mandatory|scheduled) amorti\w+;
     net borrowing: net borrowings(?= ?[(/]\W*repa)|net debt issu\w+|(change|increase) in net debt
 """

@@ -102,12 +102,12 @@ _BARE = {
     r"|^\W*pre.?tax( income| profit)?\W*$",
     Meaning.NET_INCOME: r"\bnet (income|profit|earnings?)|\bn?pat\b|(profit|income|earnings?) after tax"
     r"|\beps\b|^earnings( per share)?$|profit\W*for the (year|period)|utilidad neta|lucro l[ií]quido",
-    Meaning.OPERATING_FLOW: r"\b(cfo|ocf)\b|operating cash ?flow|cash.* (from|by|in) operat",
-    Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})).*({_CASH_FLOW})",
+    Meaning.OPERATING_FLOW: r"\b(cfo|ocf)\b|operating cash ?flow|cash.* (from|by|in) (continuing )?operat",
+    Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})|(total )?deprec).*({_CASH_FLOW})",
     Meaning.OTHER: r"deferred|accumulated|non.?operating (income|exp)|\bcost of|tax (asset|liab|loss)"
     r"|proceeds from sale|(minimum|required|operating|restricted|trapped) cash|bad debt|doubtful"
     r"|\bcash.(required|needed|burn|consideration|shortfall|held for|trapped|settled)"
-    r"|loans? (and|&) advances|(loans?|notes?) (receivable|given|granted|to\b)"
+    r"|loans? (and|&|n) advances|(loans?|notes?) (receivable|given|granted|to\b)"
     r"|debt (securit|invest|instrum|fund)|grant|reimburs"
     r"|(capex|capital exp\w+).*(saving|subsid|funded|financed)"
     r"|disposal|salvage|\bbefore\b|issuance cost",
@@ -115,7 +115,8 @@ _BARE = {
     r"|(dcf|intrinsic) price|value of (a |one )?share\b"
     r"|^\W*(price|cmp)\W*$|por acci[oó]n|por ação|par action|(pro|je|per|pr\.) (aktie|azione)|/ ?akcj|每股",
     Meaning.WORKING_CAPITAL: _WORKING_CAPITAL,
-    Meaning.BORROWING: rf"net borrowing|repayment|principal|draw.?down|({_DEBT}).*(issu|repa|raised|amorti)"
+    Meaning.BORROWING: rf"net borrowing|repayment|^\W*(less\W*)?(total )?debt service\W*$"
+    rf"|principal|draw.?down|({_DEBT}).*(issu|repa|raised|amorti)"
     rf"|(issu|proceeds|new|{_CHANGE}).*({_DEBT})",
     Meaning.DEPRECIATION: _DEPRECIATION,
     Meaning.CAPEX: _CAPEX,

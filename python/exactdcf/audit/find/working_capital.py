@@ -1,20 +1,16 @@
 """Whether a row of a flow is a change in working capital, and which way round it was taken."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import takewhile
 from typing import NamedTuple
 
-from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import same
-from exactdcf.audit.find.labels import title, words
+from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import ACROSS, DOWN, moved
 from exactdcf.audit.find.meanings import Meaning, meaning
-from exactdcf.audit.find.nearby import in_line, step_at, titled
-from exactdcf.audit.find.summands import FLOWS, Summand, label_of, meaning_of
+from exactdcf.audit.find.nearby import step_at
+from exactdcf.audit.find.summands import FLOWS, Summand, label_of
 from exactdcf.formulas.book import Book
-from exactdcf.formulas.calculate import NotComputable, Scenario
-from exactdcf.formulas.graph import graph_of
 from exactdcf.grid import Place
 
 BALANCES = frozenset({Meaning.WORKING_CAPITAL, Meaning.CURRENT_ASSET, Meaning.CURRENT_LIABILITY})
@@ -27,14 +23,6 @@ _BALANCE_TOTAL = words(r"^\W*total (\S+ )?(assets|liabilities)")
 _LONGEST_STATEMENT = 30  # rows
 _DEEPEST = 3
 _MOST_YEARS_BACK = 6
-_MOST_FOLLOWED = 2_000  # formulas behind one change
-_LARGEST_AREA = 60
-_MOST_YEARS = 15  # of a statement
-_OPERATING_ACTIVITIES = words(r"^\W*(cash ?flows? from )?operating activities\W*$")
-_LONGEST_SECTION = 15  # rows
-_LINK_TO_A_STATEMENT = words(
-    r"=([-+]?)'?\[\d+\](cfs?|cash ?flows?( statement)?)'?![$\w]+$"
-)  # in another file
 
 
 class Difference(NamedTuple):
@@ -105,70 +93,3 @@ def earlier(row: Summand) -> list[Summand]:
         ]
         found += [Summand(algebra, link, row.weight_of(cell), link) for link in links]
     return found
-
-
-def response_to_statement(row: Summand) -> float:
-    """What the flow gains as working capital brings more cash in a cash flow statement; 0 if none is read.
-
-    The sign is found by recalculating, so it holds through any links, sums, ratios and averages.
-    """
-    algebra, book, graph = row.algebra, row.algebra.book, graph_of(row.algebra.book)
-    formulas = graph.upstream(row.cells[:1]) | set(row.cells[:1])
-    if not row.cells or len(formulas) > _MOST_FOLLOWED:
-        return 0.0
-    areas = (
-        ref for cell in formulas for ref in graph.precedents(cell) if ref.height * ref.width < _LARGEST_AREA
-    )
-    read = {cell for ref in areas for cell in book.filled(ref)} | {row.cells[-1]}
-    typed = [cell for cell in read if book.number(cell) and not graph.precedents(cell)]
-    sources = {cell: _reported_as(algebra, cell) for cell in typed if meaning_of(book, cell) in WORKING}
-    values = {cell: algebra.cell(cell).value for cell, sign in sources.items() if sign}
-    more = {cell: value + sources[cell] * abs(value) / 100 for cell, value in values.items()}
-    with suppress(NotComputable):
-        if more and (after := Scenario(book, {**algebra.fixes, **more}).number(row.cells[0])) is not None:
-            before = algebra.cell(row.cells[0]).value
-            return 0.0 if same(after, before) else row.weight_of(row.cells[0]) * (after - before)
-    return 0.0
-
-
-def _reported_as(algebra: WorkbookAlgebra, cell: Place) -> int:
-    """1 if a typed figure is a cash flow statement's, or a copy of one; -1 if a copy with its sign turned."""
-    book, value = algebra.book, algebra.cell(cell).value
-    if _is_reported(algebra, cell) or _is_under_operating_activities(book, cell):
-        return 1
-    if link := _LINK_TO_A_STATEMENT.match(book.formulas.get(cell, "")):
-        return -1 if link[1] == "-" else 1
-    lines = (first for _, first in titled(book, Meaning.WORKING_CAPITAL_CHANGE) if first[:2] != cell[:2])
-    for other in (moved(first, ACROSS, far) for first in lines for far in range(_MOST_YEARS)):
-        if abs(book.number(other) or 0) == abs(value) and _is_reported(algebra, other):
-            return 1 if book.number(other) == value else -1
-    return 0
-
-
-def _is_reported(algebra: WorkbookAlgebra, cell: Place) -> bool:
-    """Whether a statement adds a cell to net income, as it does D&A, to get the operating cash flow."""
-    book = algebra.book
-    start, added = (
-        next(in_line(book, cell, kind, sides=(-1,)), None)
-        for kind in (Meaning.NET_INCOME, Meaning.DEPRECIATION)
-    )
-    if start is None or added is None or added < start:
-        return False
-    heading = next(in_line(book, start, Meaning.OPERATING_FLOW, sides=(-1,)), None)  # a data feed's order
-    if heading and start.row - heading.row in (1, 2):
-        return True
-    total = next(in_line(book, cell, Meaning.OPERATING_FLOW, sides=(1,)), None)
-    if total is None:
-        return False
-    whole = Summand.at(algebra, total)
-    parts = whole.inside(lambda part: part.meaning in (None, *WORKING))
-    return not parts or any(cell in part.cells and part.weight > 0 for part in parts)
-
-
-def _is_under_operating_activities(book: Book, cell: Place) -> bool:
-    """Whether it is an item of working capital in an extract from a statement, under that heading."""
-    above = (moved(cell, DOWN, -far) for far in range(1, min(_LONGEST_SECTION, cell.row)))
-    headed = (
-        _OPERATING_ACTIVITIES.search(title(book, each, True)) for each in above if not book.number(each)
-    )
-    return meaning_of(book, cell) in (Meaning.CURRENT_ASSET, Meaning.CURRENT_LIABILITY) and any(headed)

@@ -1,8 +1,8 @@
 """Capex is deducted from a profit after D&A, and D&A is not added back. A warning if no formula shows it."""
 
-from exactdcf.audit.find.cash_flow import AFTER_DEPRECIATION, BuiltFlow, cash_flow_of
+from exactdcf.audit.find.cash_flow import AFTER_DEPRECIATION, BuiltFlow, CashFlowReading, cash_flow_of
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.nearby import in_line
+from exactdcf.audit.find.nearby import in_line, titled
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rewrites import about, followed, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
@@ -26,12 +26,28 @@ def check(reading: FoundValuation) -> Findings:
         edits = [followed(row, [(reading.algebra.cell(at).value, Ref.to(at))]) for row, at, _ in found]
         sure = shown and not any(part.amount > 0 for part in rows[0].parts)
         yield about(rows, ERROR if sure else WARNING, message, rewritten(edits))
+    elif _never_added_back(cash) and (shown_in := next(titled(reading.book, Meaning.DEPRECIATION), None)):
+        rows = cash.of(Meaning.CAPEX)
+        message = (
+            f"The flow deducts the capex in {rows[0].place} from a profit after D&A, and the D&A in "
+            f"{shown_in[1]} is not added back. Add it, unless that capex is already net of it."
+        )
+        yield about(rows, WARNING, message, {})
+
+
+def _never_added_back(cash: CashFlowReading) -> bool:
+    others = cash.of(Meaning.DEPRECIATION, Meaning.REINVESTMENT)
+    others += [row for flow in cash.flows for row in flow.unknown if row.amount > 0]
+    others += [row for flow in cash.flows[:1] for row in flow.below if row.meaning is Meaning.EBITDA]
+    capex = cash.of(Meaning.CAPEX)
+    gross = bool(capex) and not any(part.amount > 0 for part in capex[0].parts)
+    return gross and cash.start in AFTER_DEPRECIATION and not others
 
 
 def _missing(flow: BuiltFlow) -> list[tuple[Summand, Place, bool]]:
     """The capex, the D&A, and whether the formulas show that to be deducted."""
     capex = flow.of(Meaning.CAPEX)
-    unknown = any(row.amount > 0 for row in flow.of(None, Meaning.OTHER, Meaning.REINVESTMENT))
+    unknown = any(row.amount > 0 for row in (*flow.unknown, *flow.of(Meaning.REINVESTMENT)))
     if not capex or unknown or not flow.start:
         return []
     rows = [

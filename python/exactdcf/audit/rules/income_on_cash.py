@@ -1,43 +1,72 @@
-"""The flow to the firm holds what the cash earns, and the bridge adds that cash as well."""
+"""The flow holds interest on cash that the bridge adds as well, or that the flows have paid out."""
 
 from exactdcf.audit.find.bridge import bridge_of
-from exactdcf.audit.find.cash_flow import BEFORE_INTEREST, FlowKind, cash_flow_of
+from exactdcf.audit.find.cash_flow import PROFITS, BuiltFlow, FlowKind, cash_flow_of
 from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 
 WRONG = {"A13": "Interest income", "C13:G13": 8, "C4:G4": "=C3*0.18+C13"}
 RIGHT = {"C4:G4": "=C3*0.18"}
 _EARNED = words(
     r"^(?!.*(before|excl|\bnet\b|expense))"
-    r".*((interest|investment|financ\w+|treasury) income|income (from|on) (investment|cash|deposit))"
-    r"|^\W*other income\W*$"
+    r".*((interest|investment|financ\w+|treasury) (and other )?income"
+    r"|income (from|on) (investment|cash|deposit))|^\W*other income\W*$"
 )
+_NET = words(r"\bnet\b|income|other")
+_HELD = (Meaning.CASH, Meaning.NET_CASH, Meaning.INVESTMENTS)
+_OPENED = PROFITS | {None, Meaning.TAX, Meaning.INTEREST, Meaning.OPERATING_FLOW}
 _LEAST = 0.02  # of the flow
+_MOST_YEARS = 15
 
 
 @AuditRule(Stage.CASH_FLOW, 104, WARNING, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     cash = cash_flow_of(reading)
-    added = [item for item in bridge_of(reading).of(Meaning.CASH, Meaning.INVESTMENTS) if item.amount > 0]
-    if cash.kind is not FlowKind.FIRM or not cash.flows or not added:
+    found = [(flow, rows) for flow in cash.flows[:_MOST_YEARS] if (rows := _earned(flow))]
+    rows = [row for _, each in found for row in each if row.amount > 0]
+    if not any(_share(flow, each) > _LEAST for flow, each in found):
         return
-    flow = cash.flows[0]
-    if not flow.start or flow.start.meaning not in (Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT):
+    added = [item for item in bridge_of(reading).of(*_HELD) if item.amount > 0]
+    balances = [part for row in rows for part in row.parts if part.meaning in _HELD]
+    paid_out = {cell for flow in cash.flows for row in flow.rows for cell in row.cells}
+    grown = [each for each in balances if any(part.place in paid_out for part in each.parts)]
+    if grown and cash.kind is FlowKind.EARNINGS:
+        why = f"which is earned on the profits that pile up in {grown[0].place}. Those count as paid out"
+    elif added and (found[0][0] is cash.flows[0] or balances):
+        why = f"and the bridge adds the cash in {added[0].place}. If that cash earns it, it counts twice"
+    else:
         return
-    rows = [*flow.rows, *flow.start.inside(lambda row: not any(map(_EARNED.search, row.labels)))]
-    if any(row.meaning in (Meaning.INTEREST, Meaning.EBT, Meaning.NET_INCOME) for row in rows):
-        return  # it is worked back from a profit after interest, which may take the income out again
-    earned = [
-        row for row in rows if row.meaning not in BEFORE_INTEREST and any(map(_EARNED.search, row.labels))
-    ]
-    if earned and sum(row.amount for row in earned) > _LEAST * abs(sum(row.amount for row in flow.rows)):
-        first = earned[0]
-        label, cell = next(
-            pair for pair in zip(first.labels, first.cells, strict=True) if _EARNED.search(pair[0])
-        )
-        message = (
-            f"The flow to the firm holds {label!r} from {cell}, and the bridge adds the cash in "
-            f"{added[0].place}. If that cash earns it, it counts twice: leave the income out."
-        )
-        yield Finding(WARNING, first.place, message, (*first.cells, *flow.start.cells), certain=False)
+    first = rows[0]
+    label = next(filter(_EARNED.search, first.labels), first.labels[0])
+    message = f"The flow holds {label!r} from {first.cells[-1]}, {why}: leave the income out."
+    profits = (row for row in (*found[0][0].rows, *found[0][0].below) if row.meaning in PROFITS)
+    cells = tuple(cell for row in (*rows, *grown, *profits) for cell in row.cells)
+    yield Finding(WARNING, first.place, message, cells, certain=False)
+
+
+def _share(flow: BuiltFlow, rows: list[Summand]) -> float:
+    whole = abs(sum(row.amount for row in flow.rows))
+    return sum(row.amount for row in rows) / whole if whole else 0.0
+
+
+def _earned(flow: BuiltFlow) -> list[Summand]:
+    """Each time that it comes in or goes out, on the way to the flow."""
+
+    def opens(row: Summand) -> bool:
+        return row.meaning in _OPENED and not _is_earned(row)
+
+    rows = [*flow.rows, *(part for row in flow.rows if opens(row) for part in row.inside(opens))]
+    back = (row for row in rows if row.meaning is Meaning.INTEREST and row.weight > 0 and opens(row))
+    if any(not row.parts and _NET.search(row.label) for row in back):
+        return []  # the net interest that is added back may take the income out again
+    return list(filter(_is_earned, rows))
+
+
+def _is_earned(row: Summand) -> bool:
+    """By its label, or as a rate on a balance of cash."""
+    if not row.cells or row.meaning in PROFITS:
+        return False
+    on_cash = len(row.parts) == 1 and row.parts[0].meaning in _HELD and row.meaning not in _HELD
+    return on_cash or any(map(_EARNED.search, row.labels))

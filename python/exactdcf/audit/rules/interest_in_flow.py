@@ -40,7 +40,8 @@ def _after_interest(flow: BuiltFlow) -> list[Edit]:
     if rows := charged(flow.rows):
         return [dropped(row) for row in rows]
     start = flow.start
-    added_back = (row for row in (*flow.of(None), *flow.below) if row.amount > 0)
+    below = [] if start and start.meaning is Meaning.NET_INCOME else flow.below
+    added_back = (row for row in (*flow.unknown, *below) if row.amount > 0)
     if start is None or any(row.meaning is Meaning.INTEREST or row in flow.rows for row in added_back):
         return []
     if start.meaning is Meaning.NET_INCOME and flow.may_be_after_interest:

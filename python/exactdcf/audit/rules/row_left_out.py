@@ -21,7 +21,7 @@ _NEAR = 6  # rows from the sum's own
 @AuditRule(Stage.CASH_FLOW, 80, ERROR, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     cash, start = cash_flow_of(reading), cash_flow_of(reading).start
-    if cash.kind is FlowKind.EARNINGS or any(row.amount < 0 for row in cash.of(None, Meaning.OTHER)):
+    if cash.kind is FlowKind.EARNINGS:
         return
     present = {row.meaning for flow in cash.flows for row in flow.rows}
     if present <= PROFITS | {Meaning.TAX}:
@@ -40,6 +40,11 @@ def check(reading: FoundValuation) -> Findings:
         ),
     }
     for wanted in (wanted for wanted, is_missing in missing.items() if is_missing):
+        others = (
+            flow.unknown if wanted is Meaning.TAX else flow.of(None, Meaning.OTHER) for flow in cash.flows
+        )
+        if any(row.amount < 0 for rows in others for row in rows):
+            continue  # it may stand there under another name
         if found := cash.each(partial(_beside, wanted)):
             yield _finding(wanted, found)
             return  # two fixes of one formula would undo each other

@@ -1,6 +1,6 @@
 """The flow takes the whole balance of working capital, not its change. A warning if only labels say so."""
 
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from exactdcf.audit.find.cash_flow import BuiltFlow, cash_flow_of
 from exactdcf.audit.find.expressions import links
@@ -54,7 +54,7 @@ def _of_the_whole(reading: FoundValuation) -> Findings:
             "Only its rise over the period uses cash."
         )
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(_as_a_change, rows)), sure)
-    elif len(rows) > 2 and all(map(_outgrows_revenue, rows[1:])):
+    elif len(rows) > 2 and all(_outgrows_revenue(*pair) for pair in pairwise(rows)):
         message = (
             f"Working capital in {rows[1].place} moves by more than revenue does, year after year. "
             "It seems to be the whole balance, and only its rise over the period uses cash."
@@ -156,13 +156,17 @@ def _is_linked_to_a_balance(rows: list[Summand]) -> bool:
     return called and steady and (beneath or all(p.meaning is not Meaning.REVENUE for p in rows[0].parts))
 
 
-def _outgrows_revenue(row: Summand) -> bool:
+def _outgrows_revenue(last: Summand, row: Summand) -> bool:
+    before, now = _revenue(last), _revenue(row)
+    return before > 0 and max(now - before, _LEAST_SHARE * now) < abs(row.expr.value) < now
+
+
+def _revenue(row: Summand) -> float:
+    """That of the row's period."""
     book = row.algebra.book
-    used = [part.place for part in row.parts if part.meaning is Meaning.REVENUE]
-    for cell in used or islice(in_line(book, row.place, Meaning.REVENUE), 1):
-        now, before = (book.number(moved(cell, step_at(book, cell), -back)) or 0.0 for back in (0, 1))
-        return before > 0 and max(now - before, _LEAST_SHARE * now) < abs(row.expr.value) < now
-    return False
+    used = (part.place for part in row.parts if part.meaning is Meaning.REVENUE)
+    cell = next(used, None) or next(in_line(book, row.place, Meaning.REVENUE), None)
+    return (cell and book.number(cell)) or 0.0
 
 
 def _as_a_change(row: Summand) -> Edit:

@@ -1,11 +1,14 @@
 """A rise in working capital adds to the flow. A warning where no formula takes it from two balances."""
 
+from collections.abc import Iterable
+
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.cash_flow import BuiltFlow, CashFlowReading, cash_flow_of
 from exactdcf.audit.find.feeding import by_line
 from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.reported import response_to_statement
 from exactdcf.audit.find.summands import Summand
-from exactdcf.audit.find.working_capital import WORKING, differences, earlier, response_to_statement
+from exactdcf.audit.find.working_capital import WORKING, differences, earlier
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rewrites import about, rewritten, turned
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
@@ -32,9 +35,18 @@ def check(reading: FoundValuation) -> Findings:
             "More receivables and inventory use cash, and more payables release it."
         )
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
-    elif (rows := cash.of(Meaning.WORKING_CAPITAL_CHANGE)) and (why := _doubt(cash, rows)):
-        message = f"The change in working capital in {rows[0].place} {why} Check its sign."
+    elif doubts := [(rows, why) for rows in _lines(cash) if (why := _doubt(cash, rows))]:
+        rows = [row for line, _ in doubts for row in line]
+        message = f"The change in working capital in {rows[0].place} {doubts[0][1]} Check its sign."
         yield about(rows, WARNING, message, rewritten(map(turned, rows)), certain=False)
+
+
+def _lines(cash: CashFlowReading) -> Iterable[list[Summand]]:
+    """The flows' rows of working capital, or of its items, by their labels."""
+    lines: dict[str, list[Summand]] = {}
+    for row in cash.of(*WORKING):
+        lines.setdefault(row.label, []).append(row)
+    return lines.values()
 
 
 def _the_wrong_way_round(flow: BuiltFlow) -> list[tuple[Summand, bool]]:
@@ -59,11 +71,15 @@ def _is_plain(balance: Summand) -> bool:
 def _doubt(cash: CashFlowReading, rows: list[Summand]) -> str | None:
     """Why a change that is not taken from balances seems to have the wrong sign."""
     first, pairs = rows[0], differences(rows[:1])
-    if any(pair.now.meaning is not Meaning.REVENUE for pair in pairs):
+    if any(pair.releases_cash is not None for pair in pairs) or differences(cash.flows[0].of(*WORKING), 0):
         return None
     response = response_to_statement(first)
     if response:
         return _FROM_A_STATEMENT if response < 0 else None
+    if first.meaning is not Meaning.WORKING_CAPITAL_CHANGE or any(
+        pair.now.meaning is not Meaning.REVENUE for pair in pairs
+    ):
+        return None
     adds = all(row.amount > 0 for row in rows) and len(rows) >= len(cash.flows)
     if (why := _by_its_history(first, adds)) is not None:
         return why or None

@@ -1,0 +1,110 @@
+"""Mistakes in the rows of a flow, in the layouts that analysts use, each beside the sound model."""
+
+import pytest
+
+from support.rule_examples import audited
+
+ADDED, SUBTRACTED = {"C10:G10": "=C4-C5+C6-C7+C9"}, {"C10:G10": "=C4-C5+C6-C7-C9"}
+STOCK_PAY = {"A13": "Stock-based compensation", "C13:G13": 5}
+
+
+def statement(*rows):
+    """Last year's figures from row 40 down. The forecast follows their change in working capital."""
+    row = 40 + [label for label, _ in rows].index("Change in working capital")
+    cells = {f"A{at}": label for at, (label, _) in enumerate(rows, 40)}
+    cells |= {f"B{at}": figure for at, (_, figure) in enumerate(rows, 40)}
+    return cells | {"B8:G8": None, "A9": "Change in NWC", "C9:G9": f"=C3*$B${row}/$B$3"} | ADDED
+
+
+INCOME, DEPRECIATION, CHANGE = ("Net income", 110), ("Depreciation", 50), ("Change in working capital", 6)
+TOTAL = "Cash flow from continuing operating activities", 166
+RATE = {"A40:A43": ["Net capex", "Change in working capital", "Reinvestment", "Reinvestment rate"]}
+RATE |= {"C40:G40": "=C7-C6", "C41:G41": "=C8-B8", "C42:G42": "=C40+C41", "C43:G43": "=C42/(C4-C5)"}
+RATE |= {"C10:G10": "=(C4-C5)*(1-C43)"}
+FEED = {"A40:A43": ["Sales", "Raw material cost", "Employee cost", "Other expenses"]}
+FEED |= {
+    "A44:A46": ["Other income", "Interest", "Profit before tax"],
+    "B40:B46": [1000, 600, 190, 30, 7, 29, 158],
+}
+FEED |= {"B4": "=B40-B41-B42-B43", "C4:G4": "=B4*C3/B3"}
+EBITDA = {"A4": "EBITDA", "A13": "Acquisitions", "C13:G13": 5, "C5:G5": "=C3*0.02"}
+
+# By name: a sound model, what goes wrong in it, and the code of that.
+KINDS = {
+    "a statement with its total first": (
+        statement(TOTAL, INCOME, DEPRECIATION, CHANGE),
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "a statement with its total after net income": (
+        statement(INCOME, TOTAL, DEPRECIATION, CHANGE),
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "a statement with only a heading": (
+        statement(("Operating activities", None), CHANGE),
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "an extract whose capex is negative": (
+        statement(("Capex", -60), CHANGE),
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "working capital lowers reinvestment": (RATE, {"C41:G41": "=B8-C8"}, "reinvestment-sign"),
+    "a cost of a pasted statement": (FEED, {"B4": "=B40-B41-B42"}, "cost-left-out"),
+    "a sum takes in two profits": (
+        {"A40:A43": ["EBIT", "EBITDA", "Royalties", "Operating profit"], "C40:G40": "=C3*0.18"}
+        | {"C41:G41": "=C40+C6", "C42:G42": 2, "C43:G43": "=C40+C42", "C4:G4": "=C43"},
+        {"C43:G43": "=SUM(C40:C42)"},
+        "subtotal-added-twice",
+    ),
+    "tax is left out beside acquisitions": (
+        EBITDA | {"C10:G10": "=C4-C5-C7-C9-C13"},
+        {"C10:G10": "=C4-C7-C9-C13"},
+        "row-left-out",
+    ),
+    "D&A is left out beside stock pay": (
+        STOCK_PAY | {"C10:G10": "=C4-C5+C6-C7-C9+C13"},
+        {"C10:G10": "=C4-C5-C7-C9+C13"},
+        "depreciation-not-added-back",
+    ),
+}
+NET_INCOME = {"A40:A41": ["Interest", "Net income"], "C40:G40": 30, "C41:G41": "=(C4-C40)*(1-$B$19)"}
+PILED_UP = {
+    "A40:A43": ["Other", "Pretax income", "Net income", "Net cash"],
+    "B43": 500,
+    "C40:G40": "=B43*0.03",
+}
+PILED_UP |= {"C41:G41": "=C4+C40", "C42:G42": "=C41*0.75", "C43:G43": "=B43+C42", "C10:G10": "=C42"}
+WARNINGS = {
+    "net income and stock pay, valued as a firm": (
+        NET_INCOME | STOCK_PAY | {"C10:G10": "=C41+C6-C7-C9+C13"},
+        "interest-in-flow",
+    ),
+    "interest on profits that are paid out": (PILED_UP | {"B28": "=B26"}, "income-on-cash"),
+}
+
+
+def serious(result):
+    return [each for each in result.findings if each.severity != "note" and each.code != "book-weights"]
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_impact_is_the_way_back_to_the_sound_model(tmp_path, name):
+    sound, slip, code = KINDS[name]
+    right, wrong = audited(tmp_path, sound), audited(tmp_path, sound, slip)
+    assert [finding.message for finding in serious(right)] == []
+    assert [finding.code for finding in serious(wrong)] == [code]
+    assert serious(wrong)[0].impact == pytest.approx(right.valuations[0].stated - wrong.valuations[0].stated)
+
+
+@pytest.mark.parametrize("name", WARNINGS)
+def test_what_has_no_one_fix_is_a_warning(tmp_path, name):
+    slip, code = WARNINGS[name]
+    assert (code, "warning") in [(each.code, each.severity) for each in audited(tmp_path, slip).findings]
+
+
+def test_a_table_of_the_analysts_own_keeps_its_own_signs(tmp_path):
+    table = statement(INCOME, DEPRECIATION, ("Capex", 60), CHANGE)
+    assert serious(audited(tmp_path, table, SUBTRACTED)) == []
