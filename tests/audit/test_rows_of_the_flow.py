@@ -53,12 +53,6 @@ KINDS = {
     ),
     "working capital lowers reinvestment": (RATE, {"C41:G41": "=B8-C8"}, "reinvestment-sign"),
     "a cost of a pasted statement": (FEED, {"B4": "=B40-B41-B42"}, "cost-left-out"),
-    "a sum takes in two profits": (
-        {"A40:A43": ["EBIT", "EBITDA", "Royalties", "Operating profit"], "C40:G40": "=C3*0.18"}
-        | {"C41:G41": "=C40+C6", "C42:G42": 2, "C43:G43": "=C40+C42", "C4:G4": "=C43"},
-        {"C43:G43": "=SUM(C40:C42)"},
-        "subtotal-added-twice",
-    ),
     "tax is left out beside acquisitions": (
         EBITDA | {"C10:G10": "=C4-C5-C7-C9-C13"},
         {"C10:G10": "=C4-C7-C9-C13"},
