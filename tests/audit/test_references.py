@@ -38,6 +38,22 @@ SLIPS = {
         {"B3": "=Data!C2/1000"},
         "wrong-year",
     ),
+    "a base year of a statement with empty columns": (
+        GROWN
+        | {
+            "Data!B1:F1": [2023, None, 2024, None, 2025],
+            "Data!A2": "Revenue",
+            "Data!B2:F2": [900, None, 960, None, 1000],
+        },
+        {"B3": "=Data!B2"},
+        "wrong-year",
+    ),
+    "a base without a heading": (
+        HISTORY | {"I15": "Base revenue", "J15": "=Data!F2", "B3": "=J15", "C3:G3": "=B3*1.04"},
+        {"J15": "=Data!B2"},
+        "old-base-year",
+    ),
+    "a profit on the year before's revenue": ({}, {"C4:G4": "=B3*0.18"}, "wrong-year"),
     "a row that runs against its source": (
         PLAN | {"Plan!B1:G1": list(range(2030, 2024, -1)), "C7:G7": [f"=Plan!{c}2" for c in "FEDCB"]},
         {"C7:G7": "=Plan!B2"},
@@ -98,6 +114,7 @@ SLIPS = {
     "a subtotal among its rows": (COSTS, {"C44:G44": "=C40+C41+C42+C43"}, "subtotal-added-twice"),
     "a plug among formulas": ({}, {"E9": "=-0.2*(E3-D3)"}, "odd-formula"),
     "a last year that reads another row": ({}, {"G6": "=G4*0.05"}, "odd-formula"),
+    "the last two years typed": ({}, {"F7:G7": [40, 41]}, "overwritten-formula"),
     "a pasted sum of present values": (
         {"A13": "PV of cash flows", "B13": "=SUM(C12:G12)", "B26": "=B13+B25"},
         {"B13": 551.284},
@@ -125,3 +142,24 @@ def test_the_slip_is_found_and_its_sound_twin_passes(tmp_path, name):
     sound, slip, code = SLIPS[name]
     assert codes(audited(tmp_path, sound)) == []
     assert code in codes(audited(tmp_path, sound, slip))
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "FY{}A",
+        "31 March {}",
+        "Sep. 28, {}",
+        "Fiscal {}",
+        "Actual {}",
+        "FYE {}",
+        "31-Dec-{:.2}",
+        "12/31/{:.2}",
+        "{:.2}A",
+    ],
+)
+def test_a_year_is_read_however_it_is_headed(tmp_path, form):
+    headings = [form.format(str(year)[2 * (".2" in form) :]) for year in YEARS]
+    sound = HISTORY | GROWN | {"Data!B1:F1": headings}
+    assert codes(audited(tmp_path, sound)) == []
+    assert codes(audited(tmp_path, sound, {"B3": "=Data!C2"}))[0] == "wrong-year"

@@ -41,14 +41,14 @@ class Feeding:
         main = audited.readings[0] if audited.readings else None
         self.algebra = main.algebra if main else WorkbookAlgebra(self._book)
         self.discounted: Collection[Place] = main.discounting.discounted if main else ()
-        if not main:
-            self._unlinked = {cell for kind in _RESULTS for cell in called(self._book, kind)}
+        if not main or len(main.flows) < 2:
+            self._unlinked |= {cell for kind in _RESULTS for cell in called(self._book, kind)}
 
     @cached_property
     def formulas(self) -> list[Place]:
         """In the workbook's order, without arrays.
 
-        A WACC that was computed and then typed in counts too. So does, if no valuation was found,
+        A WACC that was computed and then typed in counts too. So does, if no row of flows was found,
         whatever leads to a cell that is called a free cash flow, a value or a price.
         """
         book, found = self._book, self._results.keys() | self._unlinked | self._graph.upstream(self._unlinked)

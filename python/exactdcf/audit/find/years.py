@@ -12,9 +12,12 @@ from exactdcf.formulas.book import Book, Lines, Position, Sheet
 from exactdcf.grid import Place
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DAY = rf"(?:(?:fye?|as (?:of|at|on)) )?(?:\d\d?(?:st|th)?[ -])?{_MONTH}"
+_CALLED = r"fye?|cy|[aef]|(?:fiscal )?year|fiscal|actual|forecast|projected|est\w*|budget|año"
 _YEAR = labels.words(
-    rf"^(?:fy|cy|f|year|{_MONTH}|[\d/.-]+[/.-])?[ ',-]*(?:\d\d?, )?((?:19|20)\d\d)(?!\d)"
-    rf"|^(?:fy|cy|{_MONTH})[ '-]*(\d\d)(?!\d)|^(?:year|yr|y|period|año) ?(\d\d?)$"
+    rf"^(?:{_CALLED}|{_DAY}|[\d/.-]+[/.-])?[ ',.-]*(?:\d\d?, ?)?((?:19|20)\d\d)(?!\d)"
+    rf"|^(?:fye?|cy|{_DAY}|\d\d?/\d\d?/|(?=\d\d[aefp]$))[ '’-]*(\d\d)(?!\d)"
+    r"|^(?:year|yr|y|period|año) ?(\d\d?)$"
 )
 _PART_OF_A_YEAR = labels.words(r"\bq[1-4]|[1-4]q|\bh[12]\b|[12]h\b|\b[lt]tm\b")
 _QUARTER = labels.words(r"^\W*(three months|3 months|quarter end|q[1-4]\b|q[1-4]\W?(fy)?\d|[1-4]q)")
@@ -108,12 +111,15 @@ def _headers(book: Book, sheet: Sheet) -> dict[Step, _Headers]:
         cells: dict[Position, YearHeading | None] = {}
         for at, (year, form, mark) in read.items():
             place = Place(sheet.name, *at)
-            line = [(at[0] + step[0] * i, at[1] + step[1] * i) for i in range(-2, 3)]
+            # A statement as it is filed has an empty column between its years.
+            spaced = step == ACROSS and year > 1900
+            far = 1 + (spaced and not any((at[0], at[1] + side) in sheet.values for side in (-1, 1)))
+            line = [(at[0] + step[0] * i, at[1] + step[1] * i * far) for i in range(-2, 3)]
             gaps = [read[other][0] - year if other in read else None for other in line]
             for way in (1, -1) if year > 1900 else (1,):
                 fits = "".join("x" if gap == way * i else " " for i, gap in enumerate(gaps, start=-2))
                 if "xxx" in fits or (form != "number" and "xx" in fits[1:4]):
-                    cells[at] = YearHeading(year, place, (step[0] * way, step[1] * way), form, mark)
+                    cells[at] = YearHeading(year, place, (step[0] * way, step[1] * way * far), form, mark)
             if at in cells or (form != "number" and 0 in (gaps[1], gaps[3])):
                 cells |= {other: None for other in line[1:4] if other in sheet.values and other not in cells}
         found[step] = _Headers(cells, Lines(cells))

@@ -154,12 +154,12 @@ def _interrupts(book: Book, source: Place, typed: list[Place], step: Step) -> bo
     if after:
         alternating = _is_typed(book, moved(source, step, -1)) and _is_typed(book, moved(typed[-1], step, 2))
         return before + after > len(typed) and not alternating
-    at_the_end = before == 3 and len(typed) == 1 and not _is_typed(book, moved(typed[0], step))
+    at_the_end = before == 3 and not _is_typed(book, moved(typed[-1], step))
     if not at_the_end or _ASSUMPTION.search(labels.label(book, source)) or _looks_ahead(tree, source, step):
         return False
     # The nearest header must count on to the typed cell, which may else be an exit or a total.
     nearest = next(headers(book, [moved(source, step, back) for back in (-2, -1, 0)]), None)
-    return nearest is not None and _counts_on(book, moved(nearest[-1], step), step)
+    return nearest is not None and _counts_on(book, moved(nearest[-1], step, len(typed)), step)
 
 
 def _looks_ahead(tree: Node, source: Place, step: Step) -> bool:

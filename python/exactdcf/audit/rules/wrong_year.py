@@ -27,6 +27,7 @@ _MEANT = labels.words(
 )
 # Tax may be paid a year in arrears, and an investment be made a year ahead.
 _MAY_LAG: dict[Meaning | None, int] = {Meaning.TAX: -1, Meaning.CAPEX: 1, Meaning.WORKING_CAPITAL_CHANGE: 1}
+_OF_ITS_OWN_YEAR = (Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT, Meaning.TAX)
 _MOST_HISTORY = 8  # years
 _UNITS = (1, 1e3, 1e6, 1e7, 1e9)
 
@@ -83,9 +84,8 @@ def check(audited: AuditedBook) -> Findings:
         repeated = repeated and offsets != {_MAY_LAG.get(read)}
         sure = shifted and borne_out and repeated and bool(fixes) and not alone and len(cells) > 2
         finding = Finding(ERROR if sure else WARNING, cells[0], message, tuple(cells), fixes, certain=sure)
-        between[(own.header, _line(ref.place, other) if borne_out else other.header, *offsets)].append(
-            finding
-        )
+        cause = _line(ref.place, other) if borne_out else (own.cell.sheet, other.header)
+        between[cause, *offsets].append(finding)
     for finding, *others in between.values():
         also = f" So are those of {few([each.place for each in others], 3)}." * bool(others)
         fixes = {cell: fix for each in (finding, *others) for cell, fix in each.fixes.items()}
@@ -120,7 +120,7 @@ def _may_slip(tree: Node) -> bool:
 
 def _is_a_share(tree: Node) -> bool:
     match tree.operand if isinstance(tree, Unary) else tree:
-        case Binary("*", Ref() | Unary(), Ref()):
+        case Binary("*", Ref() | Unary(), Ref() | Number() | Binary("-", Number(1), _)):
             return True
     return False
 
@@ -171,14 +171,15 @@ def _is_a_copy(book: Book, cell: Place, slips: list[Slip]) -> bool:
 
 
 def _is_periodic(book: Book, cell: Place, slip: Slip) -> bool:
-    """Within one table, a period's amount that is added. Into another, also a rate or a copy."""
+    """Within one table, an amount that is added or gives a profit. Into another, also a rate or a copy."""
     ref, here, there = slip
     own, other = meaning_of(book, cell), meaning_of(book, ref.place)
     if (own, other) == (Meaning.CAPEX, Meaning.DEPRECIATION):  # last year's wear is made good
         return False
     periodic = own in OF_A_PERIOD and other in OF_A_PERIOD
     if here.header == there.header:
-        return periodic and ref in _added(book.tree(cell))
+        scaled = own in _OF_ITS_OWN_YEAR and other is not own and _is_a_share(book.tree(cell) or ref)
+        return periodic and (scaled or ref in _added(book.tree(cell)))
     copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
     return periodic or copied or (own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1)
 
@@ -189,8 +190,6 @@ def _should_agree(book: Book, cell: Place, slip: Slip) -> bool:
     Of another sheet, much may rightly read the year before, and little any other.
     """
     ref, own, other = slip
-    if own.header == other.header and not any(_added(book.tree(book.first_copy(cell)))):
-        return False
     far = ref.sheet != cell.sheet and own.is_calendar and other.year != own.year - 1
     if not far and not _is_periodic(book, cell, slip):
         return False
