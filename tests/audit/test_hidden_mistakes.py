@@ -73,3 +73,63 @@ def test_a_mistake_in_the_rate_is_found(tmp_path, code, changes):
 )
 def test_a_sound_rate_is_left_alone(tmp_path, changes):
     assert not codes(audited(tmp_path, changes))
+
+
+SHEET = {"J33:L33": [2023, 2024, 2025], "I34:L34": ["Cash and cash equivalents", 30, 40, 50]}
+SHEET |= {"I35:L35": ["Total current assets", 230, 240, 250], "I36:L36": ["Total debt", 400, 450, 500]}
+SHEET |= {
+    "I37:L37": ["Other long-term liabilities", 70, 80, 90],
+    "I38:L38": ["Total liabilities", 700, 800, 900],
+}
+LOSSES = {"C7:G7": "=C3*0.3"}
+NET_DEBT = {"A13": "Net debt", "B28": "=B26-B13"}
+QUOTED = {"A13": "Current price", "B13": 13.4}
+NO_BALANCES = {"B22": 0.09} | dict.fromkeys(("A20", "B20", "A27", "B27", "A28", "B28")) | {"B30": "=B26/B29"}
+
+
+@pytest.mark.parametrize(
+    ("code", "changes"),
+    [
+        ("cash-left-out", LOSSES | {"B28": "=B26-B20"}),
+        ("cash-left-out", {"B27": 2500, "B28": "=B26-B20"}),
+        ("cash-left-out", {"A13": "Plus: investments", "B13": 40, "B28": "=B26-B20+B13"}),
+        ("cash-left-out", {"C4": "=C3*0.18+B27*0.03", "B28": "=B26-B20"}),
+        ("cash-left-out", SHEET | {"B27": 0}),
+        ("cash-left-out", SHEET | NET_DEBT | {"B13": 500}),
+        ("debt-not-deducted", SHEET | {"B22": 0.09, "B20": 0}),
+        ("debt-not-deducted", NO_BALANCES),
+        ("bridge-wrong-row", SHEET | {"B20": 900}),
+        ("bridge-wrong-row", SHEET | {"B27": 250}),
+        ("bridge-wrong-row", SHEET | {"B28": "=B26-B20-L38+B27"}),
+        ("bridge-wrong-row", SHEET | {"B28": "=B26-B20+L35+B27"}),
+        ("bridge-wrong-row", SHEET | NET_DEBT | {"B13": "=L36+L37-L34"}),
+        ("wrong-row", {"A31": "Total del Pasivo", "B31": 900, "A20": "Pasivos financieros", "B20": "=B31"}),
+        ("wrong-row", {"A31": "Total de activo circulante", "B31": 300, "A27": "Caja", "B27": "=B31"}),
+        ("units-differ", LOSSES | QUOTED | {"B29": 1e8}),
+    ],
+)
+def test_a_mistake_in_the_bridge_is_found(tmp_path, code, changes):
+    assert code in codes(audited(tmp_path, changes))
+
+
+@pytest.mark.parametrize(
+    ("shares", "count", "times"),
+    [("Shares", 1e9, "10,000,000"), ("Shares (lakhs)", 1e4, "100"), ("Shares (mn)", 1e3, "10")],
+)
+def test_a_value_in_crores_is_scaled_to_its_shares(tmp_path, shares, count, times):
+    changes = QUOTED | {"A26": "Enterprise value (Rs crore)", "A29": shares, "B29": count}
+    (finding,) = (f for f in audited(tmp_path, changes).findings if f.code == "units-differ")
+    assert f"be {times} times too low" in finding.message
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        SHEET,
+        SHEET | NET_DEBT | {"B13": 450},
+        {"B8": "=B3*0.05+B27", "B28": "=B26-B20"},  # the cash is working capital
+        NO_BALANCES | {"A20": "Debt", "B20": 0},
+    ],
+)
+def test_a_sound_bridge_is_left_alone(tmp_path, changes):
+    assert not codes(audited(tmp_path, changes)) & {"cash-left-out", "debt-not-deducted", "bridge-wrong-row"}

@@ -14,6 +14,7 @@ from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.summands import FLOWS, Summand, is_unit
 from exactdcf.audit.find.years import year_of
 from exactdcf.formulas.book import Book
+from exactdcf.formulas.calculate import NotComputable, Scenario
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Ref
 from exactdcf.grid import Place
@@ -24,6 +25,8 @@ UNTOLD = FLOWS | {None, Meaning.OTHER, Meaning.FIRM_VALUE, Meaning.BORROWING}
 _BY_ITS_FIGURE = Meaning.DEBT, Meaning.NET_DEBT, Meaning.CASH, Meaning.SHARES
 _QUOTED = labels.words(r"current|market|today|last|clos|\bcmp\b|^\W*(share |stock )?price\W*$")
 _LEAST_QUOTE = 0.15  # less is rather a rate, in a table beside the label
+_MOST_INTEREST = 0.2  # a year, on a balance
+_USUAL_YEARS, _MOST_YEARS = 20, 60  # of the largest flow, in a value
 _DATE = labels.words(r"\bq[1-4]|[1-4]q|\b(fy)?20\d\d\b|\bfy ?\d\d")
 _MOVEMENT = labels.words(
     r"opening|beginning|\bbop\b|chang|increas|cash ?flow|repay|issu|draw|net income|total (assets|liab)"
@@ -109,6 +112,25 @@ def is_only_cash(item: Summand) -> bool:
 def feeds_the_flows(reading: FoundValuation, cell: Place) -> bool:
     """Whether a balance is counted in the flows already: as working capital, or by its interest."""
     return not graph_of(reading.book).downstream([cell]).isdisjoint(reading.cells)
+
+
+def is_in_the_flows(reading: FoundValuation, cell: Place) -> bool:
+    """Whether a balance reaches the flows in another way than by its interest, as in working capital."""
+    held, fixes = reading.book.number(cell), reading.algebra.fixes
+    if not held or not feeds_the_flows(reading, cell):
+        return False
+    now, more = (Scenario(reading.book, {**fixes, cell: held * times}) for times in (1, 2))
+    try:
+        moves = [abs((more.number(flow) or 0) - (now.number(flow) or 0)) for flow in reading.cells[:2]]
+    except NotComputable:
+        return True
+    return max(moves) > _MOST_INTEREST * abs(held)
+
+
+def usual_value(reading: FoundValuation) -> float:
+    """The size to expect of the value. A negative one, or one that growth blows up, tells nothing of that."""
+    flow = max(abs(period.amount) for period in reading.periods)
+    return reading.stated if 0 < reading.stated <= _MOST_YEARS * flow else _USUAL_YEARS * flow
 
 
 def quotes(reading: FoundValuation) -> list[tuple[Place, float]]:

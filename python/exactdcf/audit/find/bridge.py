@@ -6,7 +6,7 @@ from itertools import islice
 from weakref import WeakKeyDictionary
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import ITEMS, OWED, UNTOLD, Recognised, label_after, recognised
+from exactdcf.audit.find.balances import ITEMS, OWED, UNTOLD, Recognised, label_after, recognised, usual_value
 from exactdcf.audit.find.expressions import CellValue, Expr, Product, Sum, factors, links, product
 from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.reading import FoundValuation
@@ -16,7 +16,7 @@ from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
 from exactdcf.grid import Percent, Place
 
-__all__ = ["ITEMS", "OWED", "BridgeReading", "bridge_of"]
+__all__ = ["ITEMS", "OWED", "BridgeReading", "bridge_of", "size_of"]
 _RESULTS = Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE, Meaning.PRICE
 _PER_SHARE = labels.words(r"per.share|/ ?share|\b[ed]ps\b")
 _METHOD = labels.words(r"\b[ul]?fcf[fe]?\b|(perpetu\w+|gordon) growth|exit multiple")
@@ -100,6 +100,12 @@ def bridge_of(reading: FoundValuation) -> BridgeReading:
             best = BridgeReading((reading.place,), price=reading.place)
         _READ[reading] = replace(best, bypassed=other.equity if other.of(*OWED) and not best.items else None)
     return _READ[reading]
+
+
+def size_of(reading: FoundValuation) -> float:
+    """What a balance is large or small against: the usual value, in the units of the bridge."""
+    value = bridge_of(reading).value
+    return abs(value.expr.value * usual_value(reading) / reading.stated) if value and reading.stated else 0.0
 
 
 def _is_per_share(reading: FoundValuation) -> bool:

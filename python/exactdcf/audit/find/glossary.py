@@ -30,6 +30,14 @@ _ENTRIES = r"""
     interest: int(?=\.? exp)|zinsaufwand|gastos financieros|利息;
     debt service: servici?o d[ea]( la)? (deuda|divida);
     gross profit: utilidad bruta|lucro bruto;
+    total liabilities: total (de |del |do |des )?(los )?(pas+ivos?|passifs?)$|pas+ivos? tota(l|les)$
+        |total (outside|current and non.?current) liabilities|tot(al|\.)? liab\.?$|负债合计|总负债;
+    total assets: total (de |del |do )?(los )?ac?tivos?$|ac?tivos? tota(l|les)$|资产总计|总资产;
+    current assets: (?<!nao )ac?tivos? (circulante|corriente)s?|umlaufvermogen|(?<!非)流动资产;
+    current liabilities: pas+ivos? (circulante|corriente)s?|(?<!非)流动负债;
+    debt: (pas+ivos?|obligaciones) financ(ier|eir)[ao]s?|emprestimos( e financiamentos)?;
+    minority interest: (interes(es)?|participacion(es)?) (minoritari[ao]s?|no controlador\w*);
+    share price: (precio|valor|preco) (objetivo )?(de la|da|de cada) (accion|acao);
     repayment: (mandatory|scheduled) amorti\w+;
     net borrowing: net borrowings(?= ?[(/]\W*repa)|net debt issu\w+|(change|increase) in net debt
 """

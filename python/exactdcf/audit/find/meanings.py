@@ -134,7 +134,7 @@ _BARE = {
     r"( net minority interest)?\W*$",
     Meaning.ASSETS: r"total assets",
     Meaning.CASH: r"^(?!.*(non.?cash|from|used|paid|change|cost|expense|ex.?cash))"
-    r".*(\bcash\b|\bc&?ce\b|bank balance|efectivo|caixa"
+    r".*(\bcash\b|\bc&?ce\b|bank balance|efectivo|caixa|^\W*(caja|disponible)\b|tesorer"
     r"|trésorerie|liquide mittel|\bcassa|gotówka|kontanter|现金$)",
     Meaning.INVESTMENTS: r"securities|investments|term investment|non.?.?operati\w+ assets",
     Meaning.SHARES: r"\bshares\b|share (count|ou?t?st)|\bs/o\b|(number|no\.?|#) of (\w+ )?share"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
+from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import ACROSS, Step, moved
 from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.reading import FoundValuation
@@ -15,6 +16,8 @@ _FARTHEST = 40  # rows
 _WIDEST = 12  # cells from a label to its figure
 _MOST_TITLES = 30
 _LONGEST_LABEL = 60
+_LONGEST_ROW = 30
+_OF_FLOWS = words(r"(cash.?flows?|cfs?)\b")  # such a statement lists what is borrowed under the debt's name
 _TITLES: WeakKeyDictionary[Book, dict[Meaning | None, list[Place]]] = WeakKeyDictionary()
 
 
@@ -63,15 +66,26 @@ def titled(book: Book, wanted: Meaning) -> Iterator[tuple[str, Place]]:
             yield str(book.value(title)), cell
 
 
+def copied_from(book: Book, figure: float, wanted: Meaning) -> Iterator[tuple[str, Place]]:
+    """Each label of a kind that has a typed figure in its row, with the cell there."""
+    for label, first in titled(book, wanted):
+        row = (moved(first, ACROSS, far) for far in range(_LONGEST_ROW))
+        same = (cell for cell in row if abs(book.number(cell) or 0) == abs(figure) > 0)
+        yield from ((label, cell) for cell in same if meaning_of(book, cell) is wanted)
+
+
 def balance_today(reading: FoundValuation, wanted: Meaning) -> Place | None:
     """Today's debt or cash: a total if there is one, and of a row of years the last before the forecast."""
     book, first, found = reading.book, first_year(reading), []
+    own = reading.place.sheet
     for label, cell in titled(book, wanted):
         year = year_of(book, cell)
         if year and book.number(moved(cell, (0, 1))) is not None:
             if not first or first.is_calendar != year.is_calendar:
                 continue
             cell = moved(cell, year.step, first.year - 1 - year.year)
-        if book.number(cell) and meaning_of(book, cell) is wanted:
-            found.append((("total" not in label.lower(), cell.sheet != reading.place.sheet), cell))
+        undated = not year and all(book.number(moved(cell, ACROSS, far)) for far in (1, 2))
+        moves = wanted is Meaning.DEBT and _OF_FLOWS.match(cell.sheet or "") and cell.sheet != own
+        if book.number(cell) and meaning_of(book, cell) is wanted and not moves:
+            found.append(((undated, "total" not in label.lower(), cell.sheet != own), cell))
     return min(found, key=lambda each: each[0])[1] if found else None

@@ -1,12 +1,11 @@
 """The cash that the workbook shows is not added, though the debt is deducted or is less than the cash."""
 
-import math
-
-from exactdcf.audit.find.balances import feeds_the_flows
-from exactdcf.audit.find.bridge import BridgeReading, bridge_of
+from exactdcf.audit.find.balances import feeds_the_flows, is_in_the_flows
+from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of, size_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
+from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.nearby import balance_today
+from exactdcf.audit.find.nearby import balance_today, copied_from
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.summands import Summand, meaning_of
 from exactdcf.audit.rewrites import Terms, followed, rewritten
@@ -17,6 +16,8 @@ from exactdcf.formulas.nodes import Ref
 WRONG = {"B28": "=B26-B20"}
 RIGHT = {"B28": "=B26-B20+B27"}
 _LEAST = 0.01  # of the value. Less may be the cash that the business needs
+_MOST = 3  # times the value. More is in other units
+_GROSS = words(r"total|long|short|borrowings|gross")
 
 
 @AuditRule(Stage.BRIDGE, 80, WARNING, WRONG, RIGHT)
@@ -26,7 +27,8 @@ def check(reading: FoundValuation) -> Findings:
         return
     cash = reading.algebra.cell(cell).value
     terms: Terms = [(1, Ref.to(cell))]
-    if _deducts_only_debt(reading, bridge):
+    if _adds_no_cash(reading, bridge, cash):
+        counted = is_in_the_flows
         place, message = (
             cell,
             (
@@ -35,6 +37,7 @@ def check(reading: FoundValuation) -> Findings:
             ),
         )
     elif bridge.price and _takes_nothing(reading, bridge):
+        counted = feeds_the_flows
         if debt := balance_today(reading, Meaning.DEBT):
             owed = reading.algebra.cell(debt).value
             cash, terms = cash - abs(owed), [*terms, (-owed, Ref.to(debt))]
@@ -47,24 +50,40 @@ def check(reading: FoundValuation) -> Findings:
         )
     else:
         return
-    if _LEAST < cash / (bridge.value.expr.value or math.inf) < 1 and not feeds_the_flows(reading, cell):
+    if _LEAST * size_of(reading) < cash < _MOST * size_of(reading) and not counted(reading, cell):
         fixes = rewritten([followed(bridge.value, terms)])
-        cells = (*bridge.cells[1:], *(item.place for item in bridge.items if not item.amount), cell)
+        cells = (
+            *bridge.cells[1:],
+            *(i.place for i in bridge.items if not i.amount or i.meaning in OWED),
+            cell,
+        )
         yield Finding(WARNING, place, message, cells, fixes, certain=False)
 
 
-def _deducts_only_debt(reading: FoundValuation, bridge: BridgeReading) -> bool:
-    names = {name for item in bridge.items for name in _origin(item)}
-    parts = [part for item in bridge.items for part in item.parts]
-    netted = any(each.amount > 0 for each in reading.others) or any(part.amount > 0 for part in parts)
-    of_equity = cash_flow_of(reading).kind is FlowKind.EQUITY
-    return names - {Meaning.CLAIM} == {Meaning.DEBT} and not netted and not of_equity
+def _adds_no_cash(reading: FoundValuation, bridge: BridgeReading, cash: float) -> bool:
+    """Whether the whole debt is deducted, and nothing that is added could hold the cash."""
+    owed = [item for item in bridge.of(*OWED) if item.amount]
+    rows = [row for item in bridge.items for row in item.parts or [item] if row.amount]
+    if any(each.amount > 0 for each in reading.others) or any(Meaning.CASH in row.meanings for row in rows):
+        return False
+    if not all(row.amount < 0 or (row.meaning is Meaning.INVESTMENTS and row.amount < cash) for row in rows):
+        return False
+    return (
+        bool(owed)
+        and all(_is_gross(item, cash) for item in owed)
+        and cash_flow_of(reading).named is not FlowKind.EQUITY
+    )
 
 
-def _origin(item: Summand) -> list[Meaning]:
-    """What it is called on its way, but for net debt that only repeats the whole debt."""
-    gross = item.meanings[-1:] == [Meaning.DEBT]
-    return [name for name in item.meanings if not (gross and name is Meaning.NET_DEBT)] or [Meaning.OTHER]
+def _is_gross(debt: Summand, cash: float) -> bool:
+    """What is called net debt may only repeat the whole debt, or be typed from it."""
+    if debt.meanings[-1:] == [Meaning.DEBT]:
+        return debt.amount < 0
+    if any(copied_from(debt.algebra.book, cash - debt.amount, Meaning.DEBT)):
+        return False
+    figures = [row.chain[-1][1].value for row in debt.parts or [debt]]
+    twins = (label for each in figures for label, _ in copied_from(debt.algebra.book, each, Meaning.DEBT))
+    return debt.amount < 0 and any(map(_GROSS.search, twins))
 
 
 def _takes_nothing(reading: FoundValuation, bridge: BridgeReading) -> bool:

@@ -1,13 +1,13 @@
 """The firm's value is taken for the equity's, with no debt deducted. A warning if the flows are unclear."""
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import feeds_the_flows, is_only_cash
-from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of
+from exactdcf.audit.find.balances import is_in_the_flows, is_only_cash
+from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of, size_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.expressions import links, same
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.nearby import balance_today, titles
+from exactdcf.audit.find.nearby import balance_today, titled, titles
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.summands import is_unit, meaning_of
 from exactdcf.audit.rewrites import followed, replaced, rewritten
@@ -30,9 +30,9 @@ _LEAST, _MOST = 1e-3, 3  # debt over value. Outside these it is in other units, 
 @AuditRule(Stage.BRIDGE, 10, ERROR, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     bridge, kind, built = bridge_of(reading), cash_flow_of(reading).kind, built_rates(reading)[0]
-    # A row for the debt may stand empty, though the WACC has debt. Net debt may hold nothing but cash.
+    # A row for the debt may stand empty, though the workbook shows some. Net debt may hold nothing but cash.
     owed = bridge.of(*OWED)
-    empty = not any(item.amount for item in owed) and built.wacc and built.wacc.leverage > _LEAST_LEVERAGE
+    empty = not any(item.amount for item in owed)
     gross = all(item.meaning is Meaning.NET_DEBT and item.amount > 0 and is_only_cash(item) for item in owed)
     if bridge.why or not (empty or gross) or bridge.unknown or bridge.value is None:
         return
@@ -56,17 +56,19 @@ def check(reading: FoundValuation) -> Findings:
     size = built.wacc.debt.size if built.wacc else None
     weighted = reading.algebra.cells(size)[:1] if size else []
     labelled = (balance_today(reading, wanted) for wanted in (Meaning.DEBT, Meaning.NET_DEBT))
-    debt = next((cell for cell in (*weighted, *labelled) if cell and _fits(reading, bridge, cell)), None)
+    least = _LEAST_LEVERAGE if owed else _LEAST
+    debt = next((cell for cell in (*weighted, *labelled) if cell and _fits(reading, cell, least)), None)
     if debt is None:
         weighed = built.wacc.leverage if built.wacc and kind is FlowKind.FIRM and not owed else 0.0
-        yield from list(_no_bridge(reading, bridge)) or _only_in_the_wacc(bridge, weighed)
+        found = list(_no_bridge(reading, bridge)) or list(_only_in_the_wacc(bridge, weighed))
+        yield from found or _nothing_at_all(reading, bridge)
         return
     terms = [(-reading.algebra.cell(debt).value, Ref.to(debt))]
     message = (
         f"The flows are the firm's, and the debt of {amount(abs(terms[0][0]))} in {debt} is never deducted."
     )
     cash = None if bridge.items else balance_today(reading, Meaning.CASH)
-    if cash and _fits(reading, bridge, cash) and debt != balance_today(reading, Meaning.NET_DEBT):
+    if cash and _fits(reading, cash) and debt != balance_today(reading, Meaning.NET_DEBT):
         terms.append((reading.algebra.cell(cash).value, Ref.to(cash)))
         message += f" Nor is the cash in {cash} added."
     unnamed = bridge.guessed or any(item.meaning in (None, Meaning.OTHER) for item in bridge.items)
@@ -108,8 +110,8 @@ def _no_bridge(reading: FoundValuation, bridge: BridgeReading) -> Findings:
         beside = (moved(title, ACROSS, 1) for title in titles(book, wanted))
         cell = balance_today(reading, wanted) or next((c for c in beside if _as_text(book, c)), None)
         held = sign * (book.number(cell) or _as_text(book, cell)) if cell else 0.0
-        if cell and _LEAST_LEVERAGE * value.expr.value < abs(held) < value.expr.value:
-            if not feeds_the_flows(reading, cell):
+        if cell and _LEAST_LEVERAGE * size_of(reading) < abs(held) < _MOST * size_of(reading):
+            if not is_in_the_flows(reading, cell):
                 message = (
                     f"The price divides the firm's value among the shares, and leaves out the {wanted.value} "
                     f"of {amount(sign * held)} in {cell}."
@@ -120,14 +122,27 @@ def _no_bridge(reading: FoundValuation, bridge: BridgeReading) -> Findings:
             return
 
 
+def _nothing_at_all(reading: FoundValuation, bridge: BridgeReading) -> Findings:
+    """A price straight from the firm's value, where nothing says that the firm is free of debt."""
+    book = reading.book
+    if bridge.items or reading.others or not bridge.price or bridge.guessed or bridge.grown:
+        return
+    free = {book.number(cell) for kind in OWED for _, cell in titled(book, kind)} == {0}
+    if cash_flow_of(reading).kind is FlowKind.FIRM and not free:
+        message = (
+            "The price divides the firm's value among the shares, with no debt deducted and no cash added. "
+            "That holds only if the two are equal."
+        )
+        yield Finding(WARNING, bridge.price, message, bridge.cells, certain=False)
+
+
 def _as_text(book: Book, cell: Place) -> float:
     number = typed(text) if isinstance(text := book.value(cell), str) else None
     return float(number.read(number.mark or ".") or 0) if number else 0.0
 
 
-def _fits(reading: FoundValuation, bridge: BridgeReading, cell: Place) -> bool:
-    whole = abs(bridge.value.expr.value) if bridge.value else 0.0
-    return _LEAST * whole < reading.algebra.cell(cell).value < _MOST * whole
+def _fits(reading: FoundValuation, cell: Place, least: float = _LEAST) -> bool:
+    return least * size_of(reading) < reading.algebra.cell(cell).value < _MOST * size_of(reading)
 
 
 def _goes_on(reading: FoundValuation, last: Place) -> bool:

@@ -4,11 +4,11 @@ import math
 from itertools import permutations
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import quotes
+from exactdcf.audit.find.balances import quotes, usual_value
 from exactdcf.audit.find.bridge import ITEMS, OWED, BridgeReading, bridge_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import built_rates
-from exactdcf.audit.find.summands import Summand
+from exactdcf.audit.find.summands import Summand, is_unit
 from exactdcf.audit.fixes import typed
 from exactdcf.audit.rewrites import about, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -19,8 +19,10 @@ from exactdcf.table.units import unit_in, words_of
 WRONG = {"A13": "Total debt", "B13": 500_000, "B28": "=B26-B13+B27"}
 RIGHT = {"B28": "=B26-B13/1000+B27"}
 _SCALES = {"thousands": 3, "millions": 6, "billions": 9}
+_INDIAN = {7: labels.words(r"\bcrores?\b|\bcrs?\b"), 5: labels.words(r"\bla(kh|c)s?\b")}
 _FAR = 2.1  # powers of ten
 _MOST_YEARS = 60  # of the largest flow, in a value
+_LEAST_INDIAN = 1.8
 _LEAST_PRICE = 0.02
 _MOST_PAIRED = 8
 _MOST_VALUES = 8  # in one item of the bridge
@@ -29,9 +31,7 @@ _MOST_VALUES = 8  # in one item of the bridge
 @AuditRule(Stage.BRIDGE, 70, WARNING, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     bridge = bridge_of(reading)
-    # A perpetuity whose growth is too high is no measure of the workbook's units.
-    most = _MOST_YEARS * max(abs(period.amount) for period in reading.periods)
-    value = min(reading.stated, most) / (reading.scale or 1)
+    value = usual_value(reading) / (reading.scale or 1)
     if not (bridge.price or bridge.equity) or not value > 0:
         return
     if found := _items(reading, bridge, value):
@@ -44,10 +44,14 @@ def check(reading: FoundValuation) -> Findings:
         yield about(rows, WARNING, message, fixes, certain=False)
     elif bridge.price and bridge.shares and (tree := reading.algebra.tree(bridge.price)):
         price = reading.algebra.cell(bridge.price).value
-        if price > 0 and (power := _of_the_price(reading, bridge, bridge.shares, price)):
+        usual = price
+        if usual_value(reading) != reading.stated or not price > 0:
+            usual = usual_value(reading) * bridge.scale / (bridge.shares.expr.value or math.inf)
+        if usual > 0 and (power := _of_the_price(reading, bridge, bridge.shares, usual)):
             message = (
                 f"The price of {price:,.4g} seems to be {10 ** abs(power):,} times too "
-                f"{'low' if power > 0 else 'high'}. Check that the shares in {bridge.shares.place} "
+                f"{'low' if power > 0 else 'high'}{' for such flows' * (usual != price)}. "
+                f"Check that the shares in {bridge.shares.place} "
                 "are in the units of the value."
             )
             fixes = {bridge.price: _scaled(tree, power)}
@@ -65,7 +69,20 @@ def _gap(expected: float, found: float) -> int:
 
 
 def _declared(texts: list[str]) -> int | None:
-    return next((_SCALES[scale] for text in texts if (scale := unit_in(words_of(text)).scale)), None)
+    for text in texts:
+        indian = next((power for power, pattern in _INDIAN.items() if pattern.search(text)), None)
+        if power := indian or _SCALES.get(unit_in(words_of(text)).scale or ""):
+            return power
+    return None
+
+
+def _between(reading: FoundValuation, quote: float, price: float) -> int:
+    """The power of ten that takes a price to a quote. Crores and lakhs do not go in threes."""
+    powers, near = math.log10(quote / price), [_gap(quote, price)]
+    texts = (t for sheet in reading.book.sheets.values() for t in sheet.values.values() if isinstance(t, str))
+    if abs(powers) > _LEAST_INDIAN and any(pattern.search(t) for t in texts for pattern in _INDIAN.values()):
+        near += [sign * power for power in (2, *_INDIAN) for sign in (1, -1)]
+    return min(near, key=lambda power: abs(power - powers))
 
 
 def _items(reading: FoundValuation, bridge: BridgeReading, value: float) -> list[tuple[Summand, int]]:
@@ -104,9 +121,12 @@ def _rescaled(items: list[Summand]) -> list[tuple[Summand, int]]:
 
 def _of_the_price(reading: FoundValuation, bridge: BridgeReading, shares: Summand, price: float) -> int:
     book = reading.book
-    if quoted := quotes(reading):
-        return min((_gap(quote, price) for _, quote in quoted), key=abs)
     of_value = _declared([labels.label(book, cell) for cell in bridge.cells[-2::-1]])
     of_shares = _declared(shares.labels[:1])
-    declared = _gap(10.0 ** (of_value - of_shares), bridge.scale) if of_value and of_shares else 0
-    return declared or (_gap(30, price) if price < _LEAST_PRICE else 0)
+    told = of_value and of_shares and is_unit(bridge.scale)
+    declared = (of_value or 0) - (of_shares or 0) - round(math.log10(bridge.scale)) if told else 0
+    if quoted := [quote for _, quote in quotes(reading)]:
+        quote = min(quoted, key=lambda quote: abs(math.log10(quote / price)))
+        agrees = declared and abs(math.log10(quote / price) - declared) < 0.5
+        return declared if agrees else _between(reading, quote, price)
+    return declared or (_between(reading, 30, price) if price < _LEAST_PRICE else 0)
