@@ -27,6 +27,8 @@ FEED |= {
     "B40:B46": [1000, 600, 190, 30, 7, 29, 158],
 }
 FEED |= {"B4": "=B40-B41-B42-B43", "C4:G4": "=B4*C3/B3"}
+BALANCE_SHEET = {"A40:A43": ["Receivables", "Total assets", "Accounts payable", "Total liabilities"]}
+BALANCE_SHEET |= {"B40:B43": [160, 900, 60, 560]}
 EBITDA = {"A4": "EBITDA", "A13": "Acquisitions", "C13:G13": 5, "C5:G5": "=C3*0.02"}
 
 # By name: a sound model, what goes wrong in it, and the code of that.
@@ -53,6 +55,41 @@ KINDS = {
     ),
     "working capital lowers reinvestment": (RATE, {"C41:G41": "=B8-C8"}, "reinvestment-sign"),
     "a cost of a pasted statement": (FEED, {"B4": "=B40-B41-B42"}, "cost-left-out"),
+    "the fall in revenue is subtracted": (
+        {"B8:G8": None, "A9": "Change in NWC", "C9:G9": "=(C3-B3)*0.1"},
+        {"C9:G9": "=(B3-C3)*0.1"},
+        "working-capital-sign",
+    ),
+    "an (increase) is subtracted": (
+        {"B8:G8": None, "A9": "(Increase)/decrease in NWC", "C9:G9": "=-C3*0.004"} | ADDED,
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "a growing firm that is owed more than it owes releases cash": (
+        BALANCE_SHEET | {"B8:G8": None, "A9": "Change in NWC", "C9:G9": "=-C3*0.004"} | ADDED,
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "payables are added to the assets": (
+        {
+            "A40:A41": ["Receivables", "Payables"],
+            "B40:G40": "=B3*0.2",
+            "B41:G41": "=B3*0.1",
+            "B8:G8": "=B40-B41",
+        },
+        {"B8:G8": "=B40+B41"},
+        "working-capital-sign",
+    ),
+    "capex is deducted from the free cash flow": (
+        {"A13": "FCF", "C13:G13": "=C4-C5+C6-C7-C9", "C10:G10": "=C13"},
+        {"C10:G10": "=C13-C7"},
+        "row-twice",
+    ),
+    "D&A is added beside reinvestment by sales to capital": (
+        {"A7": "Reinvestment", "C7:G7": "=(C3-B3)/2", "C9:G9": None, "C10:G10": "=C4-C5-C7"},
+        {"C10:G10": "=C4-C5-C7+C6"},
+        "row-twice",
+    ),
     "tax is left out beside acquisitions": (
         EBITDA | {"C10:G10": "=C4-C5-C7-C9-C13"},
         {"C10:G10": "=C4-C7-C9-C13"},
@@ -76,6 +113,16 @@ WARNINGS = {
         NET_INCOME | STOCK_PAY | {"C10:G10": "=C41+C6-C7-C9+C13"},
         "interest-in-flow",
     ),
+    "interest is added back before tax": (
+        NET_INCOME | {"C10:G10": "=C41+C40+C6-C7-C9"},
+        "interest-added-back",
+    ),
+    "a negative tax rate": (
+        {"A13": "Effective tax rate", "B13": -0.2, "C5:G5": None, "C10:G10": "=C4*(1-$B$13)+C6-C7-C9"},
+        "unlikely-tax",
+    ),
+    "an empty tax rate": ({"C5:G5": "=C4*$B$13"}, "unlikely-tax"),
+    "the rise since the first year": ({"C9:G9": "=C8-$B$8"}, "working-capital-level"),
     "interest on profits that are paid out": (PILED_UP | {"B28": "=B26"}, "income-on-cash"),
 }
 

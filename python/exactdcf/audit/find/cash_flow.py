@@ -272,8 +272,12 @@ class _Opener:
             return [each]
         rows = self._rows(each.parts, alone)
         trunk = any(row.meaning in STARTS and row.weight >= abs(each.weight) / 2 for row in rows)
+        trunk &= each.meaning is not Meaning.REINVESTMENT  # that may be the rise in revenue, over a ratio
         if trunk or (alone and each.meaning is not Meaning.OPERATING_FLOW):
             return rows
         in_full = all(abs(part.weight) == abs(each.chain[-1][0]) for part in each.parts)
-        named = any(row.meaning for row in rows) and each.meaning is not Meaning.OPERATING_FLOW
+        named = (
+            any(row.meaning not in (None, Meaning.REVENUE) for row in rows)
+            and each.meaning is not Meaning.OPERATING_FLOW
+        )
         return rows if named and in_full and len(each.parts) > 1 else [each]

@@ -30,7 +30,9 @@ def check(reading: FoundValuation) -> Findings:
         row.amount > 0 for row in cash.of(Meaning.DEPRECIATION)
     )
     untaxed = start in (Meaning.EBIT, Meaning.EBITDA) and all(
-        [row.weight for row in flow.of(start)] == [flow.unit] for flow in cash.flows
+        [row.weight for row in flow.of(start)] == [flow.unit]
+        and all(abs(row.weight) == flow.unit for row in flow.of(Meaning.CAPEX))
+        for flow in cash.flows
     )
     missing = {
         Meaning.TAX: untaxed and Meaning.TAX not in present,

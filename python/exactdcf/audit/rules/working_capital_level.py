@@ -15,6 +15,7 @@ from exactdcf.audit.rewrites import Edit, about, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Binary, Ref
+from exactdcf.grid import Place
 
 WRONG = {"C10:G10": "=C4-C5+C6-C7-C8"}
 RIGHT = {"C10:G10": "=C4-C5+C6-C7-C9"}
@@ -43,7 +44,10 @@ def _of_the_whole(reading: FoundValuation) -> Findings:
     sure = _is_differenced_elsewhere(rows[-1]) or all(
         _nets_assets_and_liabilities(row) and _is_called_a_balance(row) for row in rows
     )
-    if (
+    if len(rows) > 2 and len(set(bases := [_fixed_base(row) for row in rows[1:]])) == 1 and bases[0]:
+        message = f"{rows[1].place} takes the rise in working capital since {bases[0]}, not over one period."
+        yield about(rows, WARNING, message, {})
+    elif (
         sure
         or all(map(_is_a_share_of_revenue, rows))
         or _is_linked_to_a_balance(rows)
@@ -56,10 +60,18 @@ def _of_the_whole(reading: FoundValuation) -> Findings:
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(_as_a_change, rows)), sure)
     elif len(rows) > 2 and all(_outgrows_revenue(*pair) for pair in pairwise(rows)):
         message = (
-            f"Working capital in {rows[1].place} moves by more than revenue does, year after year. "
+            f"Working capital in {rows[1].place} moves by a large share of revenue, year after year. "
             "It seems to be the whole balance, and only its rise over the period uses cash."
         )
         yield about(rows, WARNING, message, rewritten(map(_as_a_change, rows)), certain=False)
+
+
+def _fixed_base(row: Summand) -> Place | None:
+    """The earlier of two balances of one row, of which this is the difference."""
+    if len(row.parts) != 2 or row.parts[0].weight != -row.parts[1].weight:
+        return None
+    first, last = sorted(part.place for part in row.parts)
+    return first if first[:2] == last[:2] and meaning_of(row.algebra.book, first) in BALANCES else None
 
 
 def _starts_from_nothing(reading: FoundValuation, rows: list[Summand]) -> bool:
@@ -158,7 +170,12 @@ def _is_linked_to_a_balance(rows: list[Summand]) -> bool:
 
 def _outgrows_revenue(last: Summand, row: Summand) -> bool:
     before, now = _revenue(last), _revenue(row)
-    return before > 0 and max(now - before, _LEAST_SHARE * now) < abs(row.expr.value) < now
+    least = (
+        min(max(now - before, _LEAST_SHARE * now), 2 * _LEAST_SHARE * now)
+        if now < 1.3 * before
+        else now - before
+    )
+    return before > 0 and least < abs(row.expr.value) < now
 
 
 def _revenue(row: Summand) -> float:
