@@ -21,6 +21,7 @@ MARGIN = {"A13": "EBIT margin", "B13": 0.15, "C4:G4": "=C3*C13"}
 COSTS = {"A40:A44": ["Sales", "Cost of sales", "Gross profit", "Overheads", "Operating profit"]}
 COSTS |= {"C40:G40": "=C3", "C41:G41": "=-C3*0.6", "C42:G42": "=C40+C41", "C43:G43": "=-C3*0.22"}
 COSTS |= {"C44:G44": "=C42+C43", "C4:G4": "=C44"}
+RATES = {"A13": "Revenue growth", "B13:G13": [0.09, 0.05, 0.045, 0.04, 0.03, 0.025]}
 NOT_DISCOUNTED = {"B26": "=SUM(C10:G10)"}
 
 # By name: a sound model, what goes wrong in it, and the code of that.
@@ -115,6 +116,48 @@ SLIPS = {
     "a plug among formulas": ({}, {"E9": "=-0.2*(E3-D3)"}, "odd-formula"),
     "a last year that reads another row": ({}, {"G6": "=G4*0.05"}, "odd-formula"),
     "the last two years typed": ({}, {"F7:G7": [40, 41]}, "overwritten-formula"),
+    "growth on the base year alone": (
+        RATES | {"C3:G3": "=B3*(1+C13)"},
+        {"C3:G3": "=$B$3*(1+C13)"},
+        "stuck-reference",
+    ),
+    "a change since the base year": ({}, {"C9:G9": "=C8-$B$8"}, "stuck-reference"),
+    "the growth of the year before": (
+        RATES | {"C3:G3": "=B3*(1+C13)"},
+        {"C3:G3": "=B3*(1+B13)"},
+        "wrong-year",
+    ),
+    "assumptions side by side": (
+        {
+            "J14:N14": ["Capex", "Wear", "Levy", "Rise", "Gain"],
+            "J15:N15": [0.06, 0.05, 0.03, 0.02, 0.04],
+            "C7:G7": "=C3*$J$15",
+        },
+        {"C7:G7": "=C3*J15"},
+        "missing-anchor",
+    ),
+    "a link to an empty row": (PLAN | {"C7:G7": "=Plan!C2"}, {"C7:G7": "=Plan!C7"}, "empty-reference"),
+    "a schedule that ends early": (PLAN | {"C7:G7": "=Plan!C2"}, {"Plan!F2:G2": None}, "empty-reference"),
+    "cash from beside its cell": (
+        {"Data!A2": "Cash", "Data!B2": 50, "B27": "=Data!B2"},
+        {"B27": "=Data!C2"},
+        "empty-reference",
+    ),
+    "a total without its first row": (
+        {
+            "A40:A43": ["Loans", "Bonds", "Notes", "Total debt"],
+            "B40:B43": [200, 100, 200, "=SUM(B40:B42)"],
+            "B20": "=B43",
+        },
+        {"B43": "=SUM(B41:B42)"},
+        "range-off-its-list",
+    ),
+    "a total with its year": (
+        COSTS | {"C39:G39": "=C1", "C42:G42": "=SUM(C40:C41)"},
+        {"C42:G42": "=SUM(C39:C41)"},
+        "range-off-its-list",
+    ),
+    "a pasted equity": ({}, {"B28": 1300.123456789}, "pasted-result"),
     "a pasted sum of present values": (
         {"A13": "PV of cash flows", "B13": "=SUM(C12:G12)", "B26": "=B13+B25"},
         {"B13": 551.284},

@@ -80,12 +80,24 @@ def _end(ref: Ref) -> Place:
 
 def _is_in_a_row(book: Book, ref: Ref) -> bool:
     """Whether a reference is fixed, or reads a row of figures that its copies can move along."""
-    return bool(ref.fixed & FIXED_LEFT) or book.number(moved(_end(ref), ACROSS)) is not None
+    goes_on = book.number(moved(_end(ref), ACROSS)) is not None
+    return bool(ref.fixed & FIXED_LEFT) or (goes_on and not _is_in_a_list(book, ref))
+
+
+def _is_in_a_list(book: Book, ref: Ref) -> bool:
+    """Whether it is one of several assumptions side by side, each under a name of its own."""
+    cells = [moved(ref.place, ACROSS, far) for far in range(3)]
+    names = {name for cell in cells if isinstance(name := book.value(moved(cell, DOWN, -1)), str)}
+    if len(names) < len(cells) or any(char.isdigit() for name in names for char in name):
+        return False
+    return all(map(book.number, cells))
 
 
 def _slides(book: Book, ref: Ref, line: list[Place], step: Step) -> bool:
     if len(line) < 2 or ref.name or ref.fixed & (FIXED_TOP if step == DOWN else FIXED_LEFT):
         return False
+    if step == ACROSS and _is_in_a_list(book, ref) and len(line) > 2:
+        return year_of(book, line[0]) is not None and ref in _multipliers(book.tree(line[0]))
     if not book.number(_end(ref)) or (step == ACROSS and book.number(moved(_end(ref), step)) is not None):
         return False
     if not ref.is_cell:
@@ -130,6 +142,6 @@ def _finding(book: Book, line: list[Place], step: Step, slid: list[Ref]) -> Find
         f"{line[0]} reads {slid[0]}. Its copies in {span(line[1:])} read {second.cell} and on, "
         f"since the reference has no $."
     )
-    scales = slid[0] in _multipliers(book.tree(line[0]))
+    scales = slid[0] in _multipliers(book.tree(line[0])) and not _is_in_a_list(book, slid[0])
     sure = len(line) > 2 and scales and not _is_in_its_period(book, line[0], first)
     return Finding(ERROR if sure else WARNING, line[1], message, (*line, first), fixes, certain=sure)

@@ -1,9 +1,10 @@
-"""A present value or a terminal value is a pasted number, so the forecast no longer reaches the value."""
+"""A present value, a terminal value or the value itself is a pasted number, which no forecast reaches."""
 
 from exactdcf.audit.find import labels
+from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.feeding import called
 from exactdcf.audit.find.lines import ACROSS, moved
-from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.summands import label_of
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.figures import amount, few
@@ -19,6 +20,7 @@ _A_RESULT = labels.words(
     r"|(\bn?pv|present values?|discounted)\b.{0,12}(cash ?flow|\bu?f?cf|terminal|\btv\b)"
     r"|sum of (the )?(pv|present)"
 )
+_AT_MARKET = labels.words(r"market|current|book")
 _DEPTH = 3  # formulas between a pasted number and the value
 _LONGEST = 60  # cells of a range
 _TYPED_DIGITS = 9  # nobody types more
@@ -29,6 +31,8 @@ def check(audited: AuditedBook) -> Findings:
     book, graph = audited.book, graph_of(audited.book)
     values = [reading.place for reading in audited.readings[:1]]
     level = values or list(called(book, Meaning.FIRM_VALUE))
+    if not values or not bridge_of(audited.readings[0]).price:
+        level += called(book, Meaning.PRICE)
     found: dict[Place, Place] = {}
     for depth in range(_DEPTH):
         refs = ((cell, ref) for cell in level for ref in graph.precedents(cell))
@@ -55,6 +59,8 @@ def _is_pasted(book: Book, cell: Place, added: bool) -> bool:
     if before in book.formulas and after in book.formulas:
         return False  # `overwritten-formula` is about that
     unrounded = float(f"{value:.{_TYPED_DIGITS}g}") != value
+    if meaning(label) in (Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE):
+        return unrounded and not _AT_MARKET.search(label)
     if _A_RESULT.search(label):
         return unrounded or not value.is_integer()
     return added and unrounded and (not label or (before in book.formulas and book.value(after) is None))

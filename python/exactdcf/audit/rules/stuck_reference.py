@@ -11,13 +11,15 @@ from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
-from exactdcf.formulas.nodes import Binary, Node, Ref, rewrite, walk
+from exactdcf.formulas.nodes import Binary, Node, Number, Ref, rewrite, walk
 from exactdcf.grid import Place
 
 WRONG = {"A13": "Capex % of revenue", "C13:G13": [0.08, 0.07, 0.065, 0.06, 0.055], "C7:G7": "=C3*$C$13"}
 RIGHT = {"C7:G7": "=C3*C13"}
 
 _LONGEST = 400
+_SUMMED = words(r"cumul|total|since|index")
+_YEARLY = words(rf"^(?!.*({_SUMMED.pattern})).*(growth|inflation|yoy)")
 _MOST_HISTORY = 6  # years
 _A_RATIO = words(r"^(?!.*(base|index|\d{4})).*(%|margin|ratio)")
 
@@ -28,6 +30,9 @@ def check(audited: AuditedBook) -> Findings:
     for cell in feeding_of(audited).first_copies:
         year = year_of(book, cell)
         if year is None or moved(cell, year.step) not in book.formulas:
+            continue
+        if finding := _never_moves_on(book, cell, year.step):
+            yield finding
             continue
         again = {ref.place for ref in graph.precedents(moved(cell, year.step)) if ref.is_cell}
         read = [ref.place for ref in graph.precedents(cell) if ref.is_cell and not ref.name]
@@ -56,6 +61,36 @@ def check(audited: AuditedBook) -> Findings:
             )
             repeated = cell in feeding_of(audited).discounted  # the family of `flow-repeated`
             yield Finding(WARNING, line[1], message, tuple(line), fixes, rule="short-range" * repeated)
+
+
+def _never_moves_on(book: Book, cell: Place, step: Step) -> Finding | None:
+    """A year's growth, or its change in working capital, that is always taken from the base year."""
+    match book.tree(cell):
+        case Binary("*", Ref() as base, Binary("+", Number(1), Ref() as rate)):
+            fits = base.place == moved(cell, step, -1) and _YEARLY.search(label_of(book, rate.place))
+        case Binary("-", Ref() as one, Ref() as other):
+            base, now = (other, one) if other.fixed else (one, other)
+            changes = meaning_of(book, cell) is Meaning.WORKING_CAPITAL_CHANGE
+            fits = (
+                changes
+                and base.place == moved(now.place, step, -1)
+                and not _SUMMED.search(label_of(book, cell))
+            )
+        case _:
+            return None
+    line = _readers(book, cell, step, base.place) if fits else []
+    if len(line) < 3 or book.shape(line[-1]) != book.shape(cell):
+        return None
+    trees = ((index, each, book.tree(each)) for index, each in enumerate(line))
+    fixes = {
+        c: _relinked(tree, {base.place: Ref.to(moved(base.place, step, i))})
+        for i, c, tree in trees
+        if tree and i
+    }
+    message = (
+        f"All of {span(line)} start from {base.place}, where each should start from the period before it."
+    )
+    return Finding(WARNING, line[1], message, tuple(line), fixes, certain=False)
 
 
 def _relinked(tree: Node, new: dict[Place, Node]) -> Node:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.cash_flow import OF_A_PERIOD
 from exactdcf.audit.find.feeding import by_line, feeding_of
-from exactdcf.audit.find.lines import moved, shape
+from exactdcf.audit.find.lines import copies_of, moved, shape
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year
 from exactdcf.audit.find.summands import label_of, meaning_of
@@ -120,7 +120,7 @@ def _may_slip(tree: Node) -> bool:
 
 def _is_a_share(tree: Node) -> bool:
     match tree.operand if isinstance(tree, Unary) else tree:
-        case Binary("*", Ref() | Unary(), Ref() | Number() | Binary("-", Number(1), _)):
+        case Binary("*", Ref() | Unary(), Ref() | Number() | Binary("-" | "+", Number(1), _)):
             return True
     return False
 
@@ -179,9 +179,19 @@ def _is_periodic(book: Book, cell: Place, slip: Slip) -> bool:
     periodic = own in OF_A_PERIOD and other in OF_A_PERIOD
     if here.header == there.header:
         scaled = own in _OF_ITS_OWN_YEAR and other is not own and _is_a_share(book.tree(cell) or ref)
+        if own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1:
+            return _has_its_own_rate(book, cell, moved(ref.place, there.step, here.year - there.year), here)
         return periodic and (scaled or ref in _added(book.tree(cell)))
     copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
     return periodic or copied or (own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1)
+
+
+def _has_its_own_rate(book: Book, cell: Place, rate: Place, year: YearHeading) -> bool:
+    """Whether a rate is typed for the cell's own period, while that of the row's last goes unused."""
+    line = copies_of(book, cell, year.step)
+    last = moved(rate, year.step, len(line) - 1 - line.index(cell))
+    typed = all(book.number(each) and each not in book.formulas for each in (rate, last))
+    return typed and len(line) > 2 and not graph_of(book).dependents(last)
 
 
 def _should_agree(book: Book, cell: Place, slip: Slip) -> bool:
