@@ -46,7 +46,7 @@ def check(audited: AuditedBook) -> Findings:
     book, feeding, seen = audited.book, feeding_of(audited), set()
     profits = (c for c in feeding.first_copies if meaning_of(book, c) in (Meaning.EBITDA, Meaning.EBIT))
     for first in profits:
-        algebra = audited.readings[0].algebra
+        algebra = feeding.algebra
         if not (found := _left_out(algebra, first)) or found[1][:2] in seen:
             continue
         cost, cell = found
