@@ -1,5 +1,7 @@
 """Discounting and terminal values that are badly wrong, or wrong in several ways at once."""
 
+from datetime import date
+
 import pytest
 
 from support.rule_examples import audited
@@ -35,6 +37,18 @@ RESTORED = {
         {"B26": "=SUMPRODUCT(C12:G12+B25)", "B24": "=G12*(1+B23)/(B22-B23)"},
         "terminal-counted-twice perpetuity-of-a-present-value",
     ),
+    "the terminal value alone": ({"B26": "=B25"}, "no-present-values"),
+    "all amounts discounted in one lump": ({"B26": "=(SUM(C10:G10)+B24)/(1+B22)^5"}, "no-present-values"),
+    "present values that compound": ({"C12:G12": "=C10*(1+$B$22)^C2"}, "compounded"),
+    "factors with no exponent, which the terminal value reads too": (
+        {"C11:G11": "=1/(1+$B$22)"},
+        "uneven-periods",
+    ),
+    "growth in points": ({"B23": 2}, "not-a-perpetuity"),
+    "the forecast's growth added to the last flow": (
+        {"A13": "Growth", "B13": 0.1, "B24": "=(G10+G10*B13)/(B22-B23)"},
+        "two-growth-rates",
+    ),
     "a perpetuity that holds the last flow": (
         {"B24": "=G10*(1+B22)/(B22-B23)", "B26": "=SUM(C12:F12)+B25", "G12": None},
         "",
@@ -46,6 +60,25 @@ RESTORED = {
     ),
 }
 FOUND = {
+    "mid-years from 1.5": ({"C2:G2": [1.5, 2.5, 3.5, 4.5, 5.5]}, "late-start"),
+    "a typed flow in the perpetuity": ({"B24": "=170*(1+B23)/(B22-B23)"}, "typed-terminal-value"),
+    "a typed flow that is called normal": (
+        {"A13": "Normalised flow", "B13": 170, "B24": "=B13*(1+B23)/(B22-B23)"},
+        "",
+    ),
+    "fast growth at a typed rate": (
+        {"B14:B21": None, "B19": 0.25, "B22": 0.15, "B23": 0.1},
+        "growth-near-rate",
+    ),
+    "a reported year in mid-year": (
+        {"B1:G1": ["2024A", "2025A", "2026E", "2027E", "2028E", "2029E"], "C2:G2": [0.5, 1.5, 2.5, 3.5, 4.5]},
+        "past-year-in-flows",
+    ),
+    "a year before the valuation date": (
+        {"A40": "Valuation date", "B40": date(2027, 8, 1)},
+        "past-year-in-flows",
+    ),
+    "a fiscal year that may still run": ({"A40": "Valuation date", "B40": date(2027, 2, 1)}, ""),
     "mid-points a year apart after a stub that only a label names": (
         STUB | MULTIPLE | {"C2:G2": [0.125, 1.125, 2.125, 3.125, 4.125]},
         "stub-periods terminal-half-year",

@@ -77,11 +77,15 @@ def _searched(book: Book) -> tuple[Discounting, AuditedBook]:
     found = search({})
     if any(map(is_priced, found[1].readings)):
         return found
-    hiding = (finding for rule in all_rules() if rule.hides_valuation for finding in rule.findings(found[1]))
-    fixes = {cell: fix for finding in hiding for cell, fix in finding.fixes.items()}
     known = {reading.place for reading in found[1].readings}
-    again = search(fixes) if fixes else found
-    return again if any(reading.place not in known for reading in again[1].readings) else found
+    hiding = [rule for rule in all_rules() if rule.hides_valuation]
+    for tried in (hiding[1:], hiding):  # the first goes by labels alone, so it is the last resort
+        findings = (finding for rule in tried for finding in rule.findings(found[1]))
+        fixes = {cell: fix for finding in findings for cell, fix in finding.fixes.items()}
+        again = search(fixes) if fixes else found
+        if any(reading.place not in known for reading in again[1].readings):
+            return again
+    return found
 
 
 class _Fixing:

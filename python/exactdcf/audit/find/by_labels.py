@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.discounting import Discounting
-from exactdcf.audit.find.expressions import CellValue, summands
+from exactdcf.audit.find.expressions import links, summands
 from exactdcf.audit.find.factors import PRESENT, figures_of, titles
 from exactdcf.audit.find.lines import ACROSS, moved, step_of
 from exactdcf.audit.find.meanings import Meaning
@@ -24,7 +24,9 @@ _VALUE = labels.words(r"(enterprise|firm|dcf) val|val\w+ of (the )?(firm|operat)
 _RATE = labels.words(r"\bwacc\b|discount(ing)? rate|cost of capital")
 _PERIODS = labels.words(r"period|mid.?year|^\W*(t|n|time|years?)\W*$")
 _OVER_A_GAP = re.compile(r"/ ?\([^()]+-[^()]+\)")
+_OF_FLOWS = labels.words(rf"{PRESENT.pattern}|{TERMINAL.pattern}|flow|fcf")
 _MOST_TITLES, _LONGEST_LINE = 30, 40
+_AN_AMOUNT = 15  # a smaller figure within a product may be a rate or a period
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class LabelledValuation:
 
 
 def labelled_valuations(book: Book) -> Iterator[LabelledValuation]:
-    """Each cell that is called a value and adds up what are called present values, though some are none."""
+    """Each cell that is called a value and adds up what are called present or terminal values."""
     cells = (cell for title in titles(book, _VALUE)[:_MOST_TITLES] for cell in figures_of(book, title))
     algebra = WorkbookAlgebra(book)
     sums = {cell: parts for cell in cells if (parts := _parts(algebra, cell))}
@@ -54,12 +56,17 @@ def _name(book: Book, cell: Place) -> str:
 
 
 def _parts(algebra: WorkbookAlgebra, place: Place) -> list[Place]:
-    """The cells that a formula does nothing but add up, if one of them is called a present value."""
+    """The amounts in a formula that subtracts nothing, if one is called a present or a terminal value."""
     formula = algebra.formula(place)
     parts = list(summands(formula)) if formula else []
-    cells = [part.target for sign, part in parts if sign == 1 and isinstance(part, CellValue)]
+    cells = [
+        link.target
+        for _, part in parts
+        for link in links(part)
+        if link is part or abs(link.value) > _AN_AMOUNT
+    ]
     names = (_name(algebra.book, cell) for cell in cells)
-    whole = 1 < len(cells) == len(parts) <= _LONGEST_LINE
+    whole = len(cells) <= _LONGEST_LINE and all(sign == 1 for sign, _ in parts)
     return cells if whole and any(PRESENT.search(name) or TERMINAL.search(name) for name in names) else []
 
 
@@ -68,13 +75,16 @@ def _valuation(discounting: Discounting, place: Place, parts: list[Place]) -> La
     names = {cell: _name(book, cell) for cell in parts}
     live = [c for c in parts if c in discounting.discounted and not discounting.factor(algebra.cell(c))]
     ends = [cell for cell in parts if TERMINAL.search(names[cell])]
-    present = [c for c in parts if c not in ends and (not names[c] or PRESENT.search(names[c]))]
+    ends = [cell for cell in ends if cell in live] or ends
+    present = [
+        cell for cell in parts if cell not in ends and (not names[cell] or _OF_FLOWS.search(names[cell]))
+    ]
     rates = [discounting.discounted[cell].place for cell in live] + [
         cell for title in _nearest(titles(book, _RATE), place) for cell in figures_of(book, title)
     ]
     rate = next((cell for cell in rates if 0 < (book.number(cell) or 0) < 0.5), None)
     flows, periods = _flows(book, place, present)
-    if not present or not set(present).isdisjoint(live) or not rate or not flows:
+    if not rate or not flows or (not present and set(ends).isdisjoint(live)):
         return None
     base, line = Binary("+", Number(1), Ref.to(rate)), Ref.to(flows[0], flows[-1])
     formula: Node = Call("NPV", (Ref.to(rate), line))
@@ -82,12 +92,13 @@ def _valuation(discounting: Discounting, place: Place, parts: list[Place]) -> La
     if periods:
         powers = Binary("^", base, Ref.to(periods[0], periods[-1]))
         formula, last = Call("SUMPRODUCT", (Binary("/", line, powers),)), Ref.to(periods[-1])
-    dead, terminal = list(present), _terminal_value(discounting, place, flows[-1])
+    dead = [] if place in discounting.discounted and not live else [c for c in present if c not in live]
+    terminal = _terminal_value(discounting, place, flows[-1])
     for cell in (cell for cell in parts if cell not in present):
         added: Node = Ref.to(cell)
         if terminal and ends == [cell] and cell not in live:
             added = Binary("/", Ref.to(terminal), Binary("^", base, last))
-            dead.append(cell)
+            dead += [cell] if dead else []
         formula = Binary("+", formula, added)
     return LabelledValuation(place, flows, rate, dead, formula)
 

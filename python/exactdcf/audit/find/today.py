@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.expressions import same
+from exactdcf.audit.find.factors import figures_of, titles
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year, titled
@@ -17,16 +18,21 @@ from exactdcf.grid import Place
 
 _QUARTER = re.compile(r"(?:q([1-4])|([1-4])q)[ ']?(?:fy)?(?:20)?(\d\d)", re.IGNORECASE)
 _FORECASTS = re.compile(r"[*^]|/(?!1000)|AVERAGE|TREND|FORECAST|GROWTH", re.IGNORECASE)
+_VALUATION_DATE = re.compile(r"^\W*(valuation date|date of valuation)", re.IGNORECASE)
+_APRIL = 4
 _LEAST_ROWS = 2  # formulas behind a flow that is built from statements
 _QUARTERS = 4
 _MOST_YEARS = 150
 _MOST_FOLLOWED = 3_000
 
 
-def is_yearly(reading: FoundValuation) -> bool:
-    """Whether the flows stand side by side, the first a whole period away and each other a period later."""
+def is_yearly(reading: FoundValuation, first: float = 1) -> bool:
+    """Whether the flows stand side by side, the first that far away and each other a period later."""
     return bool(
-        len(reading.cells) > 2 and reading.step and same(reading.length, 1) and reading.periods[0].time == 1
+        len(reading.cells) > 2
+        and reading.step
+        and same(reading.length, 1)
+        and reading.periods[0].time == first
     )
 
 
@@ -51,6 +57,21 @@ def balance_date(reading: FoundValuation) -> tuple[float, Place] | None:
                 return end, note
             if book.value(note) is not None and not isinstance(book.shown(note), date):
                 break
+    return None
+
+
+def valuation_date(reading: FoundValuation) -> tuple[int, Place] | None:
+    """The year of a typed date of that name, and its cell. Until April, the last fiscal year may run on."""
+    book = reading.book
+    cells = [cell for title in titles(book, _VALUATION_DATE) for cell in figures_of(book, title)[:1]]
+    for cell in cells:
+        day, origin = book.shown(cell), reading.algebra.cells(reading.algebra.cell(cell))[-1]
+        if (
+            isinstance(day, date)
+            and origin not in book.formulas
+            and (len(cells) == 1 or cell.sheet == reading.place.sheet)
+        ):
+            return day.year - (day.month < _APRIL), cell
     return None
 
 

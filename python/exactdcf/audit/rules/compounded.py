@@ -22,10 +22,12 @@ _FUTURE = labels.words(r"future|\bfv\b|compound|forward")
 _MOST_TRIED = 500
 
 
-@AuditRule(Stage.MECHANICS, 67, ERROR, WRONG, RIGHT, "discount-timing")
+@AuditRule(Stage.MECHANICS, 67, ERROR, WRONG, RIGHT, "discount-timing", hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
     book = audited.book
-    algebra = audited.readings[0].algebra if audited.readings else WorkbookAlgebra(book)
+    algebra = (
+        audited.readings[0].algebra if audited.readings and not audited.mended else WorkbookAlgebra(book)
+    )
     suspects = [cell for cell, text in book.formulas.items() if _TIMES_A_POWER.search(text)][:_MOST_TRIED]
     suspects += [cell for line in discounting_lines(book) for cell in line]
     known = Factors(algebra, {})

@@ -16,7 +16,7 @@ RIGHT = {"C11:G11": "=1/(1+$B$22)^C2"}
 _RATE = labels.words(r"wacc|discount rate|cost of (capital|equity)")
 
 
-@AuditRule(Stage.DISCOUNTING, 6, ERROR, WRONG, RIGHT, "discount-timing")
+@AuditRule(Stage.DISCOUNTING, 6, ERROR, WRONG, RIGHT, "discount-timing", hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
     algebra = WorkbookAlgebra(audited.book)
     for line in discounting_lines(audited.book):

@@ -1,6 +1,6 @@
 """Growth for ever is not below the rate. A warning within two points of it and above half of it.
 
-Also a warning from 8% on, if that is two points above the risk-free rate.
+Also a warning from 8% on, unless the risk-free rate is within two points of that.
 """
 
 from exactdcf.audit.find.expressions import Expr
@@ -48,8 +48,11 @@ def check(reading: FoundValuation) -> Findings:
 def _above_the_economy(reading: FoundValuation, item: DiscountedAmount, growth: Expr) -> Findings:
     """The risk-free rate stands for the economy's growth, with its inflation."""
     capm = built_rates(reading)[0].capm
-    if capm and _TOO_FAST <= growth.value > capm.risk_free.value + NARROWEST_SPREAD:
-        place = (*reading.algebra.cells(growth), growth.at)[0]
+    place = (*reading.algebra.cells(growth), growth.at)[0]
+    if not capm and growth.value >= _TOO_FAST:
+        message = f"Growth for ever of {percent(growth.value)} is more than most economies keep up."
+        yield Finding(WARNING, place, message, (item.place,), certain=False)
+    elif capm and _TOO_FAST <= growth.value > capm.risk_free.value + NARROWEST_SPREAD:
         message = (
             f"Growth for ever of {percent(growth.value)} is far above the risk-free rate of "
             f"{percent(capm.risk_free.value)}, so the firm would outgrow the economy. Any impact is that of "

@@ -1,9 +1,15 @@
-"""What the value adds up as present values does not depend on the rate: it is pasted, or never discounted."""
+"""What the value adds up is not the discounted forecast: it is pasted, never discounted or left out.
 
+A note if only the labels show the valuation, and they give its figure.
+"""
+
+from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.by_labels import labelled_valuations
+from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.lines import span
+from exactdcf.audit.find.pointing import AS_TYPED
 from exactdcf.audit.find.search import is_priced
-from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
+from exactdcf.audit.rule import NOTE, WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.figures import few
 from exactdcf.formulas.graph import graph_of
 
@@ -14,15 +20,22 @@ RIGHT = {"C12:G12": "=C10*C11"}
 # It comes first, since the other rules then read the formula that it suggests.
 @AuditRule(Stage.MECHANICS, 0, WARNING, WRONG, RIGHT, "discount-timing", hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
+    book, read = audited.book, {reading.place for reading in audited.readings}
     if not audited.mended and any(map(is_priced, audited.readings)):
         return
-    read = {reading.place for reading in audited.readings}
-    known = set() if audited.mended else read | graph_of(audited.book).downstream(read)
-    for found in labelled_valuations(audited.book):
-        if found.place not in known and (not audited.mended or found.place in audited.mended):
-            message = (
-                f"The value in {found.place} adds up {few(found.dead)}, where no amount is discounted at the "
-                f"rate in {found.rate}. By the labels, the flows are those in {span(found.flows)}. "
-                "Check the timing of the suggested formula."
-            )
-            yield Finding(WARNING, found.dead[0], message, tuple(found.dead), {found.place: found.formula})
+    known = set() if audited.mended else read | graph_of(book).downstream(read)
+    for found in labelled_valuations(book):
+        unused = audited.mended and audited.readings[0].algebra.fixes.get(found.place) != found.formula
+        if found.place in known or unused:
+            continue
+        figure = WorkbookAlgebra(book).number(found.formula, found.place)
+        sound = not found.dead and same(figure, book.number(found.place) or 0.0, AS_TYPED)
+        problem = "cannot be read as a sum of discounted flows"
+        if found.dead:
+            problem = f"adds up {few(found.dead)}, where no amount is discounted at the rate in {found.rate}"
+        message = (
+            f"The value in {found.place} {problem}. By the labels, the flows are those in "
+            f"{span(found.flows)}. Check the timing of the suggested formula."
+        )
+        place, *others = *found.dead, found.place
+        yield Finding(NOTE if sound else WARNING, place, message, tuple(others), {found.place: found.formula})

@@ -9,6 +9,7 @@ from exactdcf.audit.find.today import (
     first_calendar_year,
     is_yearly,
     reported_flows,
+    valuation_date,
 )
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import count
@@ -32,12 +33,14 @@ def check(reading: FoundValuation) -> Findings:
         )
         yield Finding(WARNING, reading.cells[0], message, cells, certain=False)
         return
-    year = first_calendar_year(reading) if is_yearly(reading) else None
+    year = first_calendar_year(reading) if is_yearly(reading, 0.5) or is_yearly(reading) else None
     if year is None:
         return
     dated = balance_date(reading)
     if dated and (past := math.floor(dated[0]) - year.year) > 0:
         why = f"the balances are those of {reading.book.value(dated[1])}, by {dated[1]}"
+    elif (today := valuation_date(reading)) and (past := today[0] - year.year) > 0:
+        why = f"the valuation date in {today[1]} is later"
     elif year.actual:
         past, why = 1, "its heading marks it as actual"
     elif not year.forecast and (past := len(reported_flows(reading))):

@@ -18,7 +18,7 @@ _SURELY = 4  # a lower figure may be a rate that bad data put at several hundred
 _MOST_TRIED = 500
 
 
-@AuditRule(Stage.MECHANICS, 67, ERROR, WRONG, RIGHT, "discount-timing")
+@AuditRule(Stage.MECHANICS, 67, ERROR, WRONG, RIGHT, "discount-timing", hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
     book = audited.book
     suspects = [cell for cell, text in book.formulas.items() if _RAISED.search(text)][:_MOST_TRIED]

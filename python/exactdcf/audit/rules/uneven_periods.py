@@ -4,12 +4,13 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from exactdcf.audit.find.expressions import same
+from exactdcf.audit.find.expressions import CellValue, same
 from exactdcf.audit.find.factors import Factor
 from exactdcf.audit.find.lines import headers, span
 from exactdcf.audit.find.reading import range_call
+from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.audit.find.timing import timing_cells
-from exactdcf.audit.fixes import Fixes, rediscounted
+from exactdcf.audit.fixes import Fixes, discounted, rediscounted
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import few, number
 from exactdcf.formulas.nodes import Number
@@ -20,7 +21,7 @@ RIGHT = {"E2": 3}
 
 @AuditRule(Stage.DISCOUNTING, 90, ERROR, WRONG, RIGHT, "discount-timing")
 def check(reading: FoundValuation) -> Findings:
-    if reading.step is None or len(reading.flows) < 4 or range_call(reading.flows[0], ("NPV", "XNPV")):
+    if reading.step is None or len(reading.flows) < 3 or range_call(reading.flows[0], ("NPV", "XNPV")):
         return
     flows = sorted(reading.flows, key=lambda flow: (flow.cell.row, flow.cell.column) if flow.cell else (0, 0))
     times = [flow.time for flow in flows]
@@ -30,6 +31,8 @@ def check(reading: FoundValuation) -> Findings:
         step = 0  # each factor is the one before, divided by a power of 1 + the rate once more
     if len({rate.key for flow in flows for rate in flow.factor.rates}) > 1 or step not in (0, 1):
         return
+    if len(steps) == 2 and len(flows) == 3:
+        return  # no step is the usual one
     if set(steps) == {1} or not all(each.is_integer() for each in steps):
         return
     start = Counter(time - index for index, time in enumerate(times)).most_common(1)[0][0] if step else 1
@@ -45,9 +48,23 @@ def check(reading: FoundValuation) -> Findings:
     if dated or min(steps) <= 0:
         found = rediscounted(reading, ERROR if dated else WARNING, message, targets)
         cells = [cell for flow, _ in wrong for cell in timing_cells(reading.algebra, flow)]
-        blank = [cell for cell in cells if reading.algebra.value(cell) is None]
-        if len(set(blank)) == len(blank) == len(wrong):
-            periods: Fixes = {cell: Number(time) for cell, (_, time) in zip(blank, wrong, strict=True)}
-            message += f" The periods in {span(blank)} are empty."
-            found = replace(found, place=blank[0], message=message, fixes=periods)
+        if fixes := _at_the_source(reading, targets):
+            found = replace(found, place=next(iter(fixes)), fixes=fixes)
         yield replace(found, others=(*found.others, *cells))
+
+
+def _at_the_source(reading: FoundValuation, targets: list[tuple[DiscountedAmount, Factor]]) -> Fixes:
+    """Fixes in the row of periods or else of factors, which a terminal value may read too."""
+    algebra = reading.algebra
+    periods: Fixes = {}
+    factors: Fixes = {}
+    for flow, target in targets:
+        match timing_cells(algebra, flow):
+            case [period, _] if algebra.tree(period) is None:
+                periods[period] = Number(target.periods)
+        match flow.term.discounts:
+            case [(1, CellValue(target=cell))]:
+                factors[cell] = discounted(Number(1), target)
+    read = [cell for flow in reading.flows for cell in timing_cells(algebra, flow)]
+    periods = {cell: fix for cell, fix in periods.items() if read.count(cell) == 1}
+    return next((fixes for fixes in (periods, factors) if len(fixes) == len(targets)), {})
