@@ -12,6 +12,7 @@ WEIGHTS = {
 }
 GRID = {"J40:L40": ["Amount", "Weight", "Cost"], "I41:L41": ["Equity", 1340, "=J41/(J41+J42)", "=B17"]}
 GRID |= {"I42:L42": ["Debt", 500, "=J42/(J41+J42)", 0.06], "A18": None, "B18": None}
+PREFERRED = {"A34:A35": ["Weight of preferred", "Cost of preferred"], "B34:B35": [0.1, 0.07]}
 TYPED_RATE = {"A13": "Discount rate", "C11:G11": "=1/(1+$B$13)^C2", "B24": "=G10*(1+B23)/(B13-B23)"}
 RETURNS = {"A40:A43": ["Stock", "Market", "Covariance", "Variance"], "B42": "=COVAR(C40:G40,C41:G41)"}
 RETURNS |= {"C40:G40": [0.02, 0.02, -0.02, 0.03, 0.01], "C41:G41": [0.01, 0.02, -0.01, 0.03, 0]}
@@ -55,6 +56,10 @@ def test_the_fixes_give_the_sound_rate(tmp_path, expected, changes):
         ("relevering-formula", {"A13": "Unlevered beta", "B13": 0.9, "B15": "=B13*(1+(1-B19))"}),
         ("beta-estimate", RETURNS | {"B43": "=VARP(C40:G40)", "B15": "=B42/B43"}),
         ("beta-estimate", RETURNS | {"B43": "=STDEV(C41:G41)", "B15": "=B42/B43"}),
+        ("beta-estimate", RETURNS | {"A43": "Beta by regression", "B43": "=B42/VARP(C40:G40)", "B15": 0.74}),
+        ("capm-formula", {"B17": "=(B14+B15)*B16", "B22": "=1.02*B17-0.02*B18*(1-B19)"}),
+        ("wacc-formula", WEIGHTS | {"B32": "=B21/B20", "B33": "=1-B32", "B22": "=B32*B17+B33*B18*(1-B19)"}),
+        ("weights-not-one", WEIGHTS | PREFERRED | {"B22": "=B32*B17+B33*B18*(1-B19)+B34*B35"}),
         ("wrong-input", {"A13": "Debt / Equity", "B13": "=60/B21", "B18": "=B13"}),
     ],
 )
@@ -73,6 +78,13 @@ def test_a_mistake_in_the_rate_is_found(tmp_path, code, changes):
 )
 def test_a_sound_rate_is_left_alone(tmp_path, changes):
     assert not codes(audited(tmp_path, changes))
+
+
+def test_a_valuation_that_is_not_replayed_gets_warnings_on_its_rate_and_bridge(tmp_path):
+    stale = {"B26": ("=SUM(C12:G12)+B25", 1500), "B17": "=(B14+B15)*B16", "B28": "=B26+B20+B27"}
+    result = audited(tmp_path, stale)
+    assert codes(result) == {"not-replayed", "capm-formula", "debt-added"}
+    assert not result.failed
 
 
 SHEET = {"J33:L33": [2023, 2024, 2025], "I34:L34": ["Cash and cash equivalents", 30, 40, 50]}
@@ -105,6 +117,11 @@ NO_BALANCES = {"B22": 0.09} | dict.fromkeys(("A20", "B20", "A27", "B27", "A28", 
         ("bridge-wrong-row", SHEET | NET_DEBT | {"B13": "=L36+L37-L34"}),
         ("wrong-row", {"A31": "Total del Pasivo", "B31": 900, "A20": "Pasivos financieros", "B20": "=B31"}),
         ("wrong-row", {"A31": "Total de activo circulante", "B31": 300, "A27": "Caja", "B27": "=B31"}),
+        ("wrong-row", {"A13": "Net change in cash", "B13": 10, "B27": "=B13"}),
+        ("stale-value", {"B28": "=B25-B20+B27"}),
+        ("debt-added", {"I41:J41": ["Acme", 480], "J40": "Debt", "B28": "=B26+J41+B27"}),
+        ("cash-subtracted", {"A13": "Marketable securities", "B13": 80, "B28": "=B26-B20+B27-B13"}),
+        ("part-of-the-debt", {"I15:I16": ["Short-term debt", "Long-term debt"], "J15:J16": [100, 500]}),
         ("units-differ", LOSSES | QUOTED | {"B29": 1e8}),
     ],
 )

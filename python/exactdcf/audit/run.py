@@ -112,12 +112,21 @@ class _Fixing:
             found = [(None, finding) for finding in rule.findings(audited)]
         elif rule.subject is FoundValuation:
             found = [(place, f) for place, now in self.judged_by(rule) for f in rule.findings(now)]
+            found += [(None, finding) for finding in self._unreplayed(rule, audited)]
         self.take(found)
         if rule.explains_errors:
             self.explain(
                 f for each in audited.readings if math.isnan(each.stated) for f in rule.findings(each)
             )
         return bool(found)
+
+    def _unreplayed(self, rule: AuditRule, audited: AuditedBook) -> Iterator[Finding]:
+        """The rate and the bridge do not rest on the replay. Without it, though, nothing is sure."""
+        stage = rule.stage.name.lower()
+        for each in audited.readings if rule.stage in (Stage.COST_OF_CAPITAL, Stage.BRIDGE) else ():
+            if not each.proved and each.place not in self.broken and stage in stages_with_numbers(each):
+                found = (finding for finding in rule.findings(each) if finding.severity == ERROR)
+                yield from (replace(finding, severity=WARNING, certain=False) for finding in found)
 
     def judged_by(self, rule: AuditRule) -> Iterator[tuple[Place, FoundValuation]]:
         """Of a valuation that shows an error value, a rule sees only a stage that has its numbers."""

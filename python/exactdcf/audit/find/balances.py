@@ -70,6 +70,8 @@ def _names(reading: FoundValuation, row: Summand) -> Iterator[str]:
         if isinstance(link, CellValue) and isinstance(link.node, Ref) and link.node.name:
             yield link.node.name
     yield from (text for cell in row.cells if (text := label_after(book, cell)))
+    if not row.meanings:  # in a table of firms or of cases, the column names it
+        yield from (labels.heading(book, cell) for cell in row.cells if not year_of(book, cell))
     if row.meaning not in UNTOLD or not row.amount or row.parts:
         return
     size = abs(row.chain[-1][1].value)

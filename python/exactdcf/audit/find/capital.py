@@ -28,6 +28,7 @@ _MOST_SOURCES = 5  # of capital
 _DEEPEST = 4
 _ROUNDED = 1e-3
 _GEARING = labels.words(r"d ?/ ?e\b|debt.{0,4}(to|/).{0,4}equity|gearing")
+_WEIGHT = labels.words(r"weight|proportion|%|peso")
 _MARKET = labels.words(r"market|\brm\b|mercado")
 
 
@@ -138,9 +139,15 @@ def _weighted(algebra: WorkbookAlgebra, expr: Expr, terms: list[Parts], value: f
     options = [list(_sources(algebra, term, _DEEPEST)) for term in terms]
     choices = islice(combinations(*([s for s in each if s.weight <= 1] for each in options)), 2_000)
     fitting = [sources for sources in choices if abs(sum(source.weight for source in sources) - 1) < _ROUNDED]
+    kinds = {Role.KE, Role.KD}
     if not fitting and len(terms) == 2:
-        kinds = {Role.KE, Role.KD}
         fitting = [pair for pair in combinations(*options) if {_cost_of(algebra, s) for s in pair} == kinds]
+    if not fitting and len(terms) == 3:  # with preferred shares, say
+        weighed = [
+            [s for s in each if labels.named(algebra.book, algebra.cells(s.share), _WEIGHT)]
+            for each in options
+        ]
+        fitting = [each for each in combinations(*weighed) if {_cost_of(algebra, s) for s in each} >= kinds]
     if not fitting:
         return None
     # 1 − T can equal a weight, so a weight of that form is the last choice.

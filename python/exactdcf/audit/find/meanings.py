@@ -86,7 +86,8 @@ _WHOLE = {
     rf"|\bcash\b(?! ?flow).{{0,30}}(less|minus|net of|after| - ).{{0,10}}({_DEBT})",
     Meaning.NET_DEBT: rf"\bnet (?!borrowing\b)(financial |interest.bearing )?({_DEBT})|deuda neta|\bnfp\b"
     rf"|({_DEBT}) (net[a-z]*|l[ií]quida)\b"
-    r"|\bnetto.?(finanz)?(verschuld|schuld|gæld|gjeld|skuld)|\bpfn\b|净(负债|债务)"
+    r"|\bnetto.?(finanz)?(verschuld|schuld|gæld|gjeld|skuld)|\bpfn\b|"
+    r"\bnibd\b|net financial (position|obligations)|净(负债|债务)"
     rf"|({_DEBT}).{{0,3}}(net|less|minus|-).{{0,4}}cash",
 }
 _BARE = {

@@ -72,7 +72,26 @@ def _built(reading: FoundValuation, rate: Rate) -> BuiltRate:
     near += [far for each in near for far in islice(links(algebra.source(each)), 4)]
     candidates = (rate.expr, *(each for each in near if role(algebra, each) in (Role.WACC, Role.KE)))
     found = next(filter(None, (_read(algebra, rate, expr) for expr in candidates)), None)
-    return _through_a_typed_ke(algebra, replace(found, link=link)) if found else BuiltRate(rate)
+    return _through_a_typed_ke(algebra, replace(found, link=link)) if found else _unread(algebra, rate)
+
+
+def _unread(algebra: WorkbookAlgebra, rate: Rate) -> BuiltRate:
+    """Whatever the rate's own formula is, a cost of equity that enters it can be judged."""
+    ke = costs_in(algebra, rate.expr).get(Role.KE)
+    return BuiltRate(rate, ke=ke, capm=capm_of(algebra, ke) if ke else None)
+
+
+def costs_in(algebra: WorkbookAlgebra, expr: Expr | None) -> Ingredients:
+    """The nearest cell of each role that a formula reads, also through others. Costs are not looked into."""
+    found: Ingredients = {}
+    waiting = [expr] if expr else []
+    for each in waiting:
+        for link in islice(links(algebra.source(each)), _MOST_RATES):
+            if kind := role(algebra, link):
+                found.setdefault(kind, link)
+            if kind not in _COSTS and len(waiting) < _MOST_RATES:
+                waiting.append(link)
+    return found
 
 
 def _through_a_typed_ke(algebra: WorkbookAlgebra, built: BuiltRate) -> BuiltRate:

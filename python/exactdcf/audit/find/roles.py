@@ -33,7 +33,7 @@ class Role(Enum):
     KE = (
         r"cost.{0,8}equity|equity cost|\b(ke|coe)\b|^re$|capm$|cost[eo] del? (capital prop|patrim)"
         r"|(required|expected) (rate of )?return.{0,9}(equity|stock)|eigenkapitalkosten"
-        r"|equity discount rate|cost of common|custo d[eo] capital próprio"
+        r"|capital asset pricing|equity discount rate|cost of common|custo d[eo] capital próprio"
         r"|co[uû]t des fonds propres|股权成本",
         -1,
         9,
@@ -54,7 +54,8 @@ class Role(Enum):
         1,
     )
     RISK_FREE = (
-        r"risk.?(free|less)|\brfr?\b|treasury|t-?(bond|bill)|g-?sec|gov\w* bond|libre de riesgo"
+        r"risk.?(free|less)"
+        r"|\brfr?\b|treasury|t-?(bond|bill)|g-?sec|gov\w*\.? (bond|yield|sec)|libre de riesgo"
         r"|^(us\w? )?10.?y(ea)?r?( bond| t-note)?( yield| rate)?$|(bund|gilt) yield"
         r"|livre de risco|sans risque|risikofrei|无风险",
         -0.02,
@@ -62,7 +63,7 @@ class Role(Enum):
     )
     MARKET = (
         r"(market|mkt|s&p|index|nifty|sensex).*(return|cagr)|return.*(market|s&p|index|nifty)|marktrendite"
-        r"|(retorno|rendimiento) d\w+ mercado"
+        r"|^market rate$|(retorno|rendimiento|rentabilidad)( esperad[oa])? d\w+ mercado"
         r"|\br ?m\b|^expected (market|return$)",
         0,
         0.5,

@@ -4,7 +4,8 @@ from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import Expr, links
 from exactdcf.audit.find.inputs import ratio_of
-from exactdcf.audit.find.rates import BuiltRate
+from exactdcf.audit.find.rates import BuiltRate, labelled
+from exactdcf.audit.find.roles import Role
 from exactdcf.audit.judging import over_rates
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.book import Book
@@ -24,6 +25,7 @@ _MARKET = labels.words(
     r"|\bspy?\b|nifty|sensex|nasdaq|ftse|\bdax|kospi|\bdow\b|\bcac|ibex|ibov|nikkei|stoxx|\bwig|gspc|benchmark|\brm\b"
 )
 _MOST_CELLS = 12  # between the beta of the CAPM and its estimate
+_ROUNDED = 0.006
 _SAMPLE = 30
 
 
@@ -34,6 +36,10 @@ def check(reading: FoundValuation) -> Findings:
 
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra, parts = reading.algebra, [built.capm.beta] if built.capm else []
+    if parts and not any(algebra.tree(cell) for cell in algebra.cells(parts[0])[-1:]):  # a typed copy
+        betas = map(algebra.cell, labelled(algebra, Role.BETA))
+        near = (beta for beta in betas if abs(beta.value - parts[0].value) < _ROUNDED)
+        parts = [beta for beta in near if algebra.tree(algebra.cells(beta)[-1])][:1] or parts
     for part in parts:
         source = algebra.source(part)
         if problem := _problem(reading.book, _in_one_formula(algebra, source), alone=len(parts) == 1):

@@ -5,6 +5,7 @@ A warning if it is called net debt.
 
 from exactdcf.audit.find.balances import is_only_cash
 from exactdcf.audit.find.bridge import bridge_of
+from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.rewrites import about, rewritten, turned
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
@@ -12,6 +13,7 @@ from exactdcf.figures import amount
 
 WRONG = {"B28": "=B26-B20-B27"}
 RIGHT = {"B28": "=B26-B20+B27"}
+_LIQUID = words(r"marketable|term invest")
 
 
 @AuditRule(Stage.BRIDGE, 30, ERROR, WRONG, RIGHT)
@@ -29,6 +31,12 @@ def check(reading: FoundValuation) -> Findings:
         item for item in bridge.of(Meaning.NET_CASH) if item.weight < 0 and "debt" not in item.label.lower()
     ]
     cash = bridge.of(Meaning.CASH) + net
+    liquid = [
+        item for item in bridge.of(Meaning.INVESTMENTS) if item.amount < 0 and _LIQUID.search(item.label)
+    ]
+    if liquid and not bridge.why and sum(item.amount for item in cash) >= 0:
+        message = f"{liquid[0].label!r} in {liquid[0].place} is deducted. Like cash, it adds to the equity."
+        yield about(liquid, WARNING, message, rewritten(map(turned, liquid)), certain=False)
     if bridge.why or not sum(item.amount for item in cash) < 0:
         return
     rows = [item for item in (*cash, *bridge.of(Meaning.INVESTMENTS)) if item.amount < 0]

@@ -23,11 +23,12 @@ RIGHT = {"B28": "=B26+B27"}
 def check(reading: FoundValuation) -> Findings:
     cash, built = cash_flow_of(reading), built_rates(reading)[0]
     rows = [item for item in bridge_of(reading).of(Meaning.DEBT, Meaning.NET_DEBT) if item.amount < 0]
-    at_wacc = built.is_wacc or (not built.ke and role(reading.algebra, built.rate.expr) is Role.WACC)
+    at_ke = bool(built.formula and built.ke)
+    at_wacc = built.is_wacc or (not at_ke and role(reading.algebra, built.rate.expr) is Role.WACC)
     if rows and cash.kind is FlowKind.EQUITY and not at_wacc:
         message = (
             f"The flows are the shareholders', after the lenders are paid, so their value is the equity's. "
             f"The debt in {rows[0].place} is deducted from it again."
         )
-        sure = cash.named is FlowKind.EQUITY and bool(built.ke) and bool(cash.flows)
+        sure = cash.named is FlowKind.EQUITY and at_ke and bool(cash.flows)
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(dropped, rows)), sure)

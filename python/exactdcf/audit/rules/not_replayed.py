@@ -1,4 +1,4 @@
-"""The flows and rates that were read do not give the cell's figure, so the valuation is not judged."""
+"""The flows and rates that were read do not give the cell's figure, so it is not judged in full."""
 
 from exactdcf.audit.find.pointing import agrees
 from exactdcf.audit.find.search import POINT
@@ -18,5 +18,5 @@ def check(audited: AuditedBook) -> Findings:
             if reading.proved:
                 message += "No usual timing of the flows that you pointed at explains the gap."
             else:
-                message += f"Its figure is stale or it was misread, so it was not checked further. {POINT}"
+                message += f"Its figure is stale or it was misread, so it was not fully checked. {POINT}"
             yield Finding(WARNING, reading.place, message, impact=replayed - stated)

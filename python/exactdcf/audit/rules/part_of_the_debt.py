@@ -1,10 +1,10 @@
 """The bridge deducts only the short-term debt, or only the long-term, and the balance sheet shows both."""
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import feeds_the_flows
+from exactdcf.audit.find.balances import is_in_the_flows
 from exactdcf.audit.find.bridge import OWED, bridge_of
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.nearby import in_line
+from exactdcf.audit.find.nearby import copied_from, in_line
 from exactdcf.audit.find.summands import label_of
 from exactdcf.audit.rewrites import followed, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -27,22 +27,31 @@ def check(reading: FoundValuation) -> Findings:
     if bridge.why or not bridge.value or len(rows) != 1 or len(bridge.items) > len(bridge.of(*Meaning)):
         return
     (row,) = rows
-    if row.parts or not row.cells or not (term := _term(row.labels[-1])):
+    if row.parts or not row.cells:
         return
-    origin = row.cells[-1]
+    label, origin = row.labels[-1], row.cells[-1]
+    weight = row.weight_of(origin)
+    if not _term(label) and origin not in book.formulas:  # it may be typed from a statement
+        twins = [
+            each for each in copied_from(book, book.number(origin) or 0, Meaning.DEBT) if each[1] != origin
+        ]
+        if twins and all(_term(text) for text, _ in twins):
+            label, origin = twins[-1]
+    if not (term := _term(label)):
+        return
     others = (
         cell for cell in in_line(book, origin, Meaning.DEBT) if _term(label_of(book, cell)) not in ("", term)
     )
     cell = next(others, None)
-    if cell is None or feeds_the_flows(reading, cell):
+    if cell is None or is_in_the_flows(reading, cell):
         return
     owed = reading.algebra.cell(cell).value
-    if abs(owed * row.weight_of(origin)) > _LEAST * abs(bridge.value.expr.value):
+    if abs(owed * weight) > _LEAST * abs(bridge.value.expr.value):
         message = (
-            f"The bridge deducts {row.labels[-1]!r} in {origin}, and leaves out the {amount(abs(owed))} of "
+            f"The bridge deducts {label!r} in {origin}, and leaves out the {amount(abs(owed))} of "
             f"{label_of(book, cell)!r} in {cell}."
         )
-        same_units = abs(row.weight_of(origin)) == abs(row.weight)
+        same_units = abs(weight) == abs(row.weight)
         fixes = rewritten([followed(row, [(-owed, Ref.to(cell))])]) if same_units else {}
         yield Finding(
             WARNING, next(iter(fixes), row.place), message, (*row.cells, cell), fixes, certain=False

@@ -36,7 +36,8 @@ def check(reading: FoundValuation) -> Findings:
             built.is_wacc and not built.beside and built.rate.expr is p.rate for built in built_rates(reading)
         )
         meant = own or len(reading.rates) > 1 or any(map(_LATER.search, texts[::2] + texts[-1:]))
-        if built_rates(reading)[0].capm and not built_rates(reading)[0].is_wacc:  # the flows are at Ke
+        first = built_rates(reading)[0]
+        if first.formula and first.capm and not first.is_wacc:  # the flows are at Ke
             meant = meant and role(algebra, p.rate) is not Role.WACC
         if (meant and not sure) or (not sure and is_annualised(p.rate.value, right.value)) or not p.growth:
             continue

@@ -1,6 +1,6 @@
 """The WACC is made of the right inputs, but is not E/V·Ke + D/V·Kd·(1 − T).
 
-A warning if it lacks the weights or the debt.
+A warning if it lacks the weights or the debt, or lies outside its costs.
 """
 
 import math
@@ -9,7 +9,7 @@ from itertools import permutations
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.capital import tax_in, weighted_costs
 from exactdcf.audit.find.expressions import Product, factors, links, same
-from exactdcf.audit.find.rates import BuiltRate
+from exactdcf.audit.find.rates import BuiltRate, costs_in
 from exactdcf.audit.find.roles import BEFORE_TAX, Role, role, roles
 from exactdcf.audit.fixes import one_less, replaced, typed
 from exactdcf.audit.judging import over_rates
@@ -20,6 +20,10 @@ from exactdcf.formulas.nodes import Binary, Node, rewrite
 WRONG = {"B22": "=(B21/(B20+B21)*B17+B20/(B20+B21)*B18)*(1-B19)"}
 RIGHT = {"B22": "=B21/(B20+B21)*B17+B20/(B20+B21)*B18*(1-B19)"}
 _NEARLY = 0.2
+_LOWEST, _HIGHEST = (
+    0.55,
+    1.2,
+)  # times the costs: tax lowers the one, and net cash lifts a WACC above the other
 _HIGHEST_TAX = 0.45  # a higher figure may be 1 − T
 
 
@@ -31,7 +35,7 @@ def check(reading: FoundValuation) -> Findings:
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     if whole := _taxed_whole(reading, built) or _incomplete(reading, built):
         return whole
-    return _unlike_its_parts(reading, built) or _times_the_tax(reading, built)
+    return _unlike_its_parts(reading, built) or _times_the_tax(reading, built) or _no_average(reading, built)
 
 
 def _unlike_its_parts(reading: FoundValuation, built: BuiltRate) -> Finding | None:
@@ -71,6 +75,24 @@ def _times_the_tax(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         "After tax, the cost is 1 less that rate, times the cost before tax."
     )
     return Finding(ERROR, tax.at, message, fixes=replaced(algebra, [(tax, one_less(typed(tax)))]))
+
+
+def _no_average(reading: FoundValuation, built: BuiltRate) -> Finding | None:
+    """However it is written, a weighted average lies between the costs that it reads."""
+    algebra, used = reading.algebra, built.rate.expr
+    if built.wacc or used is None or Role.WACC not in roles(algebra, used):
+        return None
+    read, at = costs_in(algebra, used), algebra.source(used).at
+    if not read.keys() >= {Role.KE, Role.KD} or read.keys() & {Role.WACC, Role.OTHER_PREMIUM}:
+        return None
+    ke, kd = read[Role.KE].value, read[Role.KD].value
+    if not 0 < kd < ke or _LOWEST * kd <= used.value <= _HIGHEST * ke:
+        return None
+    message = (
+        f"The WACC in {at} is {percent(used.value)}. That is no average of a cost of equity of "
+        f"{percent(ke)} and a cost of debt of {percent(kd)}: check its weights and brackets."
+    )
+    return Finding(WARNING, at, message, certain=False)
 
 
 def _taxed_whole(reading: FoundValuation, built: BuiltRate) -> Finding | None:

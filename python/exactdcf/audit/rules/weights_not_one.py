@@ -31,6 +31,9 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
         f"which add up to {percent(wacc.weights)}."
     )
     cells = tuple(cell for source in (equity, debt) for cell in algebra.cells(source.share)[:1])
+    if not same(equity.weight + debt.weight, wacc.weights):
+        message = f"The weights of all the kinds of capital in the WACC add up to {percent(wacc.weights)}."
+        return Finding(WARNING, wacc.place, message, cells, certain=False)
     for sound, other in ((equity, debt), (debt, equity)):
         if _is_a_share(algebra, sound) and not _is_a_share(algebra, other) and other.share is not other.size:
             fixes = replaced(algebra, [(other.share, one_less(_weight(sound)))])

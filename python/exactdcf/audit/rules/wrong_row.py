@@ -70,6 +70,7 @@ _A_LINE = r"^\W*((total|net|less|plus|add|(changes?|increase|decrease) in)\W+)*(
 _NO_LINE = _OF_A_PERIOD | _INVESTING - _WORKING | _STOCKS
 _FIXED_ASSETS = words(r"^\W*(net |total )*(pp ?&? ?e\b|property|fixed assets|net block)(?!.*(purch|add|acq))")
 _LOOKUPS = names("INDEX VLOOKUP HLOOKUP XLOOKUP IFERROR")
+_CASH_MOVES = words(r"^\W*(net )?(change|increase|decrease)\b.* in cash")
 _RAISED = words(r"issu|raised|\bnew\b")  # in a deal, that is the debt
 
 
@@ -127,6 +128,8 @@ def _misread(row: Summand, called: Meaning | str) -> Place | None:
         if called is Meaning.BORROWING and read in (Meaning.DEBT, Meaning.NET_DEBT):
             balance = read is Meaning.NET_DEBT or on_a_balance_sheet(book, cell)
             return cell if balance and _is_every_period(row) else None
+        if called is Meaning.CASH and _CASH_MOVES.search(label):
+            return cell
         if read:
             wrong = read != called and _cannot_be(called, read) and not _also_called(book, row.place, read)
             return cell if wrong and not (called is Meaning.DEBT and _RAISED.search(label)) else None
