@@ -108,7 +108,7 @@ PILED_UP = {
     "C40:G40": "=B43*0.03",
 }
 PILED_UP |= {"C41:G41": "=C4+C40", "C42:G42": "=C41*0.75", "C43:G43": "=B43+C42", "C10:G10": "=C42"}
-WARNINGS = {
+REPORTED = {
     "net income and stock pay, valued as a firm": (
         NET_INCOME | STOCK_PAY | {"C10:G10": "=C41+C6-C7-C9+C13"},
         "interest-in-flow",
@@ -120,6 +120,14 @@ WARNINGS = {
     "a negative tax rate": (
         {"A13": "Effective tax rate", "B13": -0.2, "C5:G5": None, "C10:G10": "=C4*(1-$B$13)+C6-C7-C9"},
         "unlikely-tax",
+    ),
+    "a stub is the year less its first quarter": (
+        {"A40": "EBIT", "C40": 40, "C10": "=C4-C5+C6+C7-C9-C40", "D10:G10": "=D4-D5+D6+D7-D9"},
+        "capex-sign",
+    ),
+    "the valuation is not replayed": (
+        {"C7:G7": "=-C3*0.06", "B26": ("=SUM(C12:G12)+B25", 999)},
+        "capex-sign",
     ),
     "an empty tax rate": ({"C5:G5": "=C4*$B$13"}, "unlikely-tax"),
     "the rise since the first year": ({"C9:G9": "=C8-$B$8"}, "working-capital-level"),
@@ -140,12 +148,18 @@ def test_the_impact_is_the_way_back_to_the_sound_model(tmp_path, name):
     assert serious(wrong)[0].impact == pytest.approx(right.valuations[0].stated - wrong.valuations[0].stated)
 
 
-@pytest.mark.parametrize("name", WARNINGS)
-def test_what_has_no_one_fix_is_a_warning(tmp_path, name):
-    slip, code = WARNINGS[name]
-    assert (code, "warning") in [(each.code, each.severity) for each in audited(tmp_path, slip).findings]
+@pytest.mark.parametrize("name", REPORTED)
+def test_it_is_reported(tmp_path, name):
+    slip, code = REPORTED[name]
+    assert code in [each.code for each in serious(audited(tmp_path, slip))]
 
 
 def test_a_table_of_the_analysts_own_keeps_its_own_signs(tmp_path):
     table = statement(INCOME, DEPRECIATION, ("Capex", 60), CHANGE)
     assert serious(audited(tmp_path, table, SUBTRACTED)) == []
+
+
+def test_depreciation_within_a_balancing_cost_cancels_out(tmp_path):
+    costs = {"A40:A42": ["Listed costs", "Other costs", "Total costs"], "C40:G40": "=C3*0.5+C6"}
+    costs |= {"C41:G41": "=C3*0.82-C40", "C42:G42": "=C40+C41", "C4:G4": "=C3-C42"}
+    assert serious(audited(tmp_path, costs)) == []

@@ -100,6 +100,11 @@ class _Fixing:
         self.pricers = {reading.place: Pricer(reading, self.written) for reading in readings}
         self.broken = {each.place: each for each in readings if self.book.number(each.place) is None}
         self.readings = {reading.place: reading for reading in readings if reading.proved and reading.stated}
+        self._not_replayed = [
+            each
+            for each in readings
+            if not each.proved and each.place not in self.broken and "cash_flow" in stages_with_numbers(each)
+        ]
         self.found: list[PricedFinding] = []
         # By valuation: the findings that are not in its formulas, so that their impacts must be added to it.
         self.added: dict[Place, list[PricedFinding]] = {place: [] for place in self.pricers}
@@ -136,6 +141,8 @@ class _Fixing:
         for place, reading in self.broken.items():
             if place not in self.readings and rule.stage.name.lower() in stages_with_numbers(reading):
                 yield place, reading
+        if rule.stage is Stage.CASH_FLOW:  # a flow's rows can be judged however it is discounted
+            yield from ((each.place, each) for each in self._not_replayed)
 
     def take(self, found: list[tuple[Place | None, Finding]]) -> None:
         """Price what one rule found, each with the valuation that it was found in, and fix it."""

@@ -160,8 +160,10 @@ def _read(reading: FoundValuation) -> CashFlowReading:
     found = CashFlowReading(tuple(flows), called, called, None)
     if len(flows) > _MOST_BUILT and (kind := _kind(reading, found)) is not FlowKind.EARNINGS:
         return replace(found, flows=(), kind=kind, why=f"more than {_MOST_BUILT} flows are built from rows")
-    if any(row.meaning in PROFITS and row.weight < -0.6 * flow.unit for flow in flows for row in flow.rows):
+    whole = tuple(flow for flow in flows if not _is_a_difference(flow))  # a stub: the year, less its start
+    if 2 * len(whole) < len(flows):
         return replace(found, flows=(), why="the flows are the difference of two forecasts")
+    found = replace(found, flows=whole)
     if not flows:
         paid_out = bool(unread) and all(row.meaning is Meaning.DIVIDENDS for row in unread)
         typed = all(not row.cells or reading.algebra.tree(row.cells[-1]) is None for row in unread)
@@ -171,6 +173,10 @@ def _read(reading: FoundValuation) -> CashFlowReading:
     if found.start is Meaning.REVENUE and all(len(flow.rows) == 1 for flow in flows):
         return replace(found, flows=(), why="the flows are a share of revenue, with no rows of their own")
     return replace(found, kind=_kind(reading, found))
+
+
+def _is_a_difference(flow: BuiltFlow) -> bool:
+    return any(row.meaning in PROFITS and row.weight < -0.6 * flow.unit for row in flow.rows)
 
 
 def _is_built(rows: list[Summand]) -> bool:

@@ -79,7 +79,7 @@ _WHOLE = {
     Meaning.TAX_SHIELD: rf"^(?!.*before)(?=.*({_DEPRECIATION})).*([*×]|\bx\b)\W*(tax|t\b)",
     Meaning.WORKING_CAPITAL_CHANGE: rf"^(?!.*(before|after|excl))"
     rf"(?=.*({_CHANGE}|invest\w* in|addition|\bnew\b|cash from|capital invest))"
-    rf".*({_WORKING_CAPITAL}|operating assets and liab)|\bwcinv",
+    rf".*({_WORKING_CAPITAL}|operating assets (and|&) liab)|\bwcinv",
     Meaning.REINVESTMENT: rf"re-?investment|change in (net )?(pp&?e|fixed assets)"
     rf"|net (new )?invest|\bnet ({_CAPEX})|({_CAPEX}).*({_DEPRECIATION})",
     Meaning.NET_CASH: r"\(net debt\)|net \(debt\)|net cash ?(/|position|$|\()"

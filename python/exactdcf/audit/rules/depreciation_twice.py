@@ -2,10 +2,10 @@
 
 from itertools import combinations
 
-from exactdcf.audit.find.cash_flow import BuiltFlow, cash_flow_of
+from exactdcf.audit.find.cash_flow import PROFITS, BuiltFlow, cash_flow_of
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.meanings import Meaning
-from exactdcf.audit.find.summands import Summand
+from exactdcf.audit.find.summands import Summand, meaning_of
 from exactdcf.audit.fixes import typed
 from exactdcf.audit.rewrites import Edit, about, dropped, rewritten, turned
 from exactdcf.audit.rule import ERROR, AuditRule, Findings, FoundValuation, Stage
@@ -30,6 +30,9 @@ def _twice(flow: BuiltFlow) -> list[tuple[str, Edit]]:
     if (pair := _same(added)) and len(added) > len(deducted):
         if pair[1] in flow.rows:
             return [("is added back twice.", dropped(pair[1]))]
+        whole = pair[1].within
+        if deducted and not (whole and meaning_of(pair[1].algebra.book, whole.at) in PROFITS):
+            return []  # it cancels out, as where one cost is the rest that makes a margin come true
         return [("is added to the profit, where it is a cost, and then added back.", turned(pair[1]))]
     if (pair := _same(deducted)) and len(added) == 1 and same(_size(added[0]), _size(pair[0])):
         return [("is deducted twice, and added back once.", dropped(pair[0]))]

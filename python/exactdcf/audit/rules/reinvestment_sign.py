@@ -30,7 +30,7 @@ _MOST_YEARS = 20
 @AuditRule(Stage.CASH_FLOW, 12, ERROR, WRONG, RIGHT, evident=True)
 def check(audited: AuditedBook) -> Findings:
     book, feeding = audited.book, feeding_of(audited)
-    algebra = audited.readings[0].algebra if audited.readings else WorkbookAlgebra(book)
+    algebra = feeding.algebra
     for line in _rates(book):
         years = [rows for cell in line if cell in feeding and (rows := _reinvested(algebra, cell))]
         capex = [row for rows in years for row in rows if _is_capex(row)]

@@ -64,7 +64,7 @@ def _is_net(spent: Summand) -> bool:
     pairs = differences(spent.parts, 0)
     if len(pairs) != 1 or len(spent.parts) != 2:
         return False
-    if pairs[0].now.meaning is Meaning.REVENUE:  # over a ratio of sales to capital
-        return spent.label.lower().strip(" -():").endswith("reinvestment")
+    if pairs[0].now.meaning is Meaning.REVENUE:
+        return True  # it pays for growth alone, and for no replacement
     names = pairs[0].now.labels
     return any(_FIXED_ASSETS.search(name) and _NET.search(name) for name in names)
