@@ -158,11 +158,7 @@ SLIPS = {
         "range-off-its-list",
     ),
     "a pasted equity": ({}, {"B28": 1300.123456789}, "pasted-result"),
-    "a pasted sum of present values": (
-        {"A13": "PV of cash flows", "B13": "=SUM(C12:G12)", "B26": "=B13+B25"},
-        {"B13": 551.284},
-        "pasted-result",
-    ),
+    "a pasted present value": ({}, {"B25": 1313.7}, "pasted-result"),
     "a link to a number that is text": (
         {"Data!B2:D2": [1.1, 1.4, 1.1], "J15:L15": "=Data!B2", "B15": "=AVERAGE(J15:L15)"},
         {"Data!C2": "1.4"},
@@ -206,3 +202,19 @@ def test_a_year_is_read_however_it_is_headed(tmp_path, form):
     sound = HISTORY | GROWN | {"Data!B1:F1": headings}
     assert codes(audited(tmp_path, sound)) == []
     assert codes(audited(tmp_path, sound, {"B3": "=Data!C2"}))[0] == "wrong-year"
+
+
+def test_a_year_that_spans_two_is_the_one_in_which_it_ends(tmp_path):
+    sound = (
+        HISTORY
+        | GROWN
+        | {"Data!B1:G1": [f"{year}-{year - 1999}" for year in range(2020, 2026)], "Data!G2": 1040}
+    )
+    assert codes(audited(tmp_path, sound)) == []
+    assert codes(
+        audited(
+            tmp_path,
+            sound | {"B1": date(2025, 3, 31), "C1:G1": [date(y, 3, 31) for y in range(2026, 2031)]},
+            {"B3": "=Data!G2"},
+        )
+    ) == ["wrong-year"]

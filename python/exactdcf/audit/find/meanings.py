@@ -111,7 +111,7 @@ _BARE = {
     r"|loans? (and|&|n) advances|(loans?|notes?) (receivable|given|granted|to\b)"
     r"|debt (securit|invest|instrum|fund)|grant|reimburs"
     r"|(capex|capital exp\w+).*(saving|subsid|funded|financed)"
-    r"|disposal|salvage|\bbefore\b|issuance cost",
+    r"|unamorti|disposal|salvage|\bbefore\b|issuance cost",
     Meaning.PRICE: r"per.share|/ ?share|(share|stock|target|implied|current|market|fair) price|price target"
     r"|(dcf|intrinsic) price|value of (a |one )?share\b"
     r"|^\W*(price|cmp)\W*$|por acci[oó]n|por ação|par action|(pro|je|per|pr\.) (aktie|azione)|/ ?akcj|每股",

@@ -143,5 +143,6 @@ def _read(book: Book, sheet: Sheet, at: Position) -> tuple[int, str, str] | None
     if not (found := _YEAR.match(text)):
         return None
     year = int(found[1] or found[3]) if not found[2] else 2000 + int(found[2])
+    year += bool(re.match(rf" ?[-/–] ?(20)?{(year + 1) % 100:02}(?![\d/.-])", text[found.end() :]))  # 2024-25
     dated = re.search(rf"{_MONTH}|\d[/.-]\d", text, re.IGNORECASE)
     return year, "date" if dated else "text", mark[1].lower() if (mark := _MARK.search(text)) else ""

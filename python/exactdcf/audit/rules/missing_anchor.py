@@ -105,7 +105,9 @@ def _slides(book: Book, ref: Ref, line: list[Place], step: Step) -> bool:
     in_a_row = step == ACROSS and book.number(moved(ref.place, step, -1)) is not None
     target = ref.place == moved(line[-1], step) and len(line) > 2  # that the row fades to
     added = ref not in _multipliers(book.tree(line[0]))
-    if not target and (in_a_row or (added and (step == DOWN or _is_in_its_period(book, line[0], ref.place)))):
+    in_a_table = any(book.number(moved(ref.place, (side, 1))) is not None for side in (-1, 1))
+    once = added and (step == DOWN or in_a_table or _is_in_its_period(book, line[0], ref.place))
+    if not target and (in_a_row or once):
         return False
     later = [moved(ref.place, step, i) for i in range(1, len(line))]
     if step == DOWN and not target:  # down a list of assumptions, each with a label of its own

@@ -19,10 +19,13 @@ RIGHT = {"E7": "=E3*0.06"}
 
 @AuditRule(Stage.MECHANICS, 100, WARNING, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
-    book, cells = audited.book, feeding_of(audited).formulas
-    discounted = feeding_of(audited).discounted  # other rules judge those
+    book, feeding = audited.book, feeding_of(audited)
+    cells, discounted = feeding.formulas, feeding.discounted  # other rules judge those
+    used = set(cells)
     odd = (cell for cell in cells if _stands_out(book, cell))
-    fixes = {cell: fix for cell in odd if cell not in discounted and (fix := _like_the_others(book, cell))}
+    fixes = {
+        cell: fix for cell in odd if cell not in discounted and (fix := _like_the_others(book, cell, used))
+    }
     for line in by_line(book, fixes):
         message = f"The formula in {line[0]} differs from those beside it, which agree."
         yield Finding(WARNING, line[0], message, fixes={cell: fixes[cell] for cell in line}, certain=False)
@@ -44,7 +47,7 @@ def _stands_out(book: Book, cell: Place) -> bool:
     return False
 
 
-def _like_the_others(book: Book, cell: Place) -> Node | None:
+def _like_the_others(book: Book, cell: Place, used: set[Place]) -> Node | None:
     year = year_of(book, cell)
     if year is None:
         return None
@@ -64,6 +67,7 @@ def _like_the_others(book: Book, cell: Place) -> Node | None:
     if last and (len(lines[0]) != len(lines[1]) or lines[0] == lines[1]):
         return None  # the last year may have rates and a formula of its own
     plug = not last and all(lines) and lines[0].isdisjoint(lines[1]) and abs(book.number(cell) or 0) > 1
+    plug = plug and before in used and not _in_its_row(own, cell)  # else it is where the forecast starts
     if not plug and _numbers(own) != _numbers(right):
         return None  # a number in a formula is an assumption, and may change
     if any(isinstance(part, Ref) and part.width > 1 and part.top == cell.row for part in walk(right)):

@@ -154,7 +154,10 @@ def _interrupts(book: Book, source: Place, typed: list[Place], step: Step) -> bo
     if after:
         alternating = _is_typed(book, moved(source, step, -1)) and _is_typed(book, moved(typed[-1], step, 2))
         return before + after > len(typed) and not alternating
-    at_the_end = before == 3 and not _is_typed(book, moved(typed[-1], step))
+    next_cell = moved(typed[-1], step)  # if it is a formula, several typed years may be estimates before it
+    at_the_end = (
+        before == 3 and not _is_typed(book, next_cell) and (len(typed) == 1 or next_cell not in book.formulas)
+    )
     if not at_the_end or _ASSUMPTION.search(labels.label(book, source)) or _looks_ahead(tree, source, step):
         return False
     # The nearest header must count on to the typed cell, which may else be an exit or a total.

@@ -5,7 +5,7 @@ from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.feeding import called
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning, meaning
-from exactdcf.audit.find.summands import label_of
+from exactdcf.audit.find.summands import label_of, meaning_of
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.figures import amount, few
 from exactdcf.formulas.book import Book
@@ -29,6 +29,8 @@ _TYPED_DIGITS = 9  # nobody types more
 @AuditRule(Stage.MECHANICS, 62, WARNING, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
     book, graph = audited.book, graph_of(audited.book)
+    if audited.mended:
+        return  # `no-present-values` has said so
     values = [reading.place for reading in audited.readings[:1]]
     level = values or list(called(book, Meaning.FIRM_VALUE))
     if not values or not bridge_of(audited.readings[0]).price:
@@ -41,6 +43,8 @@ def check(audited: AuditedBook) -> Findings:
         }
         found |= {cell: reader for cell, reader in read.items() if _is_pasted(book, cell, added=not depth)}
         level = [cell for cell in read if cell in book.formulas]
+    if values:  # a typed copy of the value that was found is for `stale-value`
+        found = {cell: by for cell, by in found.items() if meaning_of(book, cell) is not Meaning.FIRM_VALUE}
     for cell, reader in list(found.items())[:1]:
         also = f" So is {few(list(found)[1:], 3)}." * (len(found) > 1)
         message = (

@@ -53,9 +53,10 @@ _IS_NOT = {
     | {Meaning.DEBT, Meaning.NET_DEBT, Meaning.CASH, Meaning.EQUITY_VALUE, Meaning.PRICE},
 }
 _WORKING = {Meaning.WORKING_CAPITAL, Meaning.WORKING_CAPITAL_CHANGE}
+_OTHER_INCOME = r"((non.?operating|other)\W*)+(income|exp).*"  # which may hold anything
 # Single lines of a statement, each with the kinds that may consist of it alone.
 _LINES: dict[str, set[Meaning]] = {
-    r"((non.?operating|other)\W*)+(income|exp).*": {Meaning.INTEREST},
+    _OTHER_INCOME: {Meaning.INTEREST},
     r"cogs|costs? of (goods sold|sales|revenues?)": set(),
     r"sg ?& ?a( expenses?)?|selling\W+general.*": set(),
     r"(r ?& ?d|research (and|&) development)( expenses?)?": {Meaning.CAPEX},
@@ -79,7 +80,9 @@ def check(audited: AuditedBook) -> Findings:
     book, graph, found = audited.book, graph_of(audited.book), {}
     sources: dict[Place, Place] = {}
     for cell in book.select(feeding_of(audited).formulas, _may_repeat):
-        if (called := _kind(label_of(book, cell))) and (called in _IS_NOT or called in _LINES):
+        if (called := _kind(label_of(book, cell))) and (
+            called in _IS_NOT or called in _LINES.keys() - {_OTHER_INCOME}
+        ):
             row = Summand.at(feeding_of(audited).algebra, cell)
             if called in _WORKING and (source := _change_of_another(book, cell)):
                 found[cell], sources[cell] = row, source
@@ -111,7 +114,7 @@ def _kind(label: str) -> Meaning | str | None:
 
 def _cannot_be(called: Meaning | str, read: Meaning | str) -> bool:
     if isinstance(read, str):
-        return called not in _LINES[read]
+        return called not in _LINES[read] and called is not Meaning.FLOW
     return read in (_NO_LINE - _LINES[called] if isinstance(called, str) else _IS_NOT[called])
 
 
