@@ -6,6 +6,7 @@ NPV, a row of factors, `/(1+r)^t` and a value rolled back year by year all come 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from exactdcf.audit.find import labels
@@ -72,7 +73,8 @@ class Discounting:
         book = algebra.book
         typed = before._typed if before else typed_factors(book)
         self._typed: dict[Place, Factor] = {at: each for at, each in typed.items() if at not in algebra.fixes}
-        self.factor = Factors(algebra, self._typed).of
+        self.factor = cache(Factors(algebra, self._typed).of)
+        self._marked_rate = cache(self.rate_in)  # for use once all cells are marked
         graph = graph_of(book)
         if before:
             changed = graph.downstream(algebra.fixes) | set(algebra.fixes)
@@ -154,7 +156,7 @@ class Discounting:
         return None
 
     def _opens(self, expr: Expr, outer: Factor) -> bool:
-        rate = self.rate_in(expr)
+        rate = self._marked_rate(expr)
         return rate is not None and (not outer.powers or self._akin(rate, outer.last_rate))
 
     def _akin(self, inner: Rate, outer: Rate) -> bool:
@@ -188,7 +190,7 @@ class Discounting:
                 if found and (side == -1 or found.discounts(side)):
                     factor = factor.times(found, side)
                     discounts.append((side, part))
-                elif side == 1 and inner is None and not isinstance(part, Power) and self.rate_in(part):
+                elif side == 1 and inner is None and not isinstance(part, Power) and self._marked_rate(part):
                     inner = part
                 else:
                     pieces.append((side, part))
