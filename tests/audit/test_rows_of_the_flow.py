@@ -129,6 +129,10 @@ REPORTED = {
         {"C7:G7": "=-C3*0.06", "B26": ("=SUM(C12:G12)+B25", 999)},
         "capex-sign",
     ),
+    "no tax, in flows that are all discounted alike": (
+        {"C5:G5": None, "C10:G10": "=C4+C6-C7-C9", "C11:G11": "=1/(1+$B$22)"},
+        "row-left-out",
+    ),
     "an empty tax rate": ({"C5:G5": "=C4*$B$13"}, "unlikely-tax"),
     "the rise since the first year": ({"C9:G9": "=C8-$B$8"}, "working-capital-level"),
     "interest on profits that are paid out": (PILED_UP | {"B28": "=B26"}, "income-on-cash"),

@@ -12,12 +12,14 @@ from weakref import WeakKeyDictionary
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.bridge import OWED, bridge_of
 from exactdcf.audit.find.expressions import links, product
+from exactdcf.audit.find.lines import step_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.roles import Role, role
 from exactdcf.audit.find.summands import FLOWS, Summand, split
 from exactdcf.audit.find.terminal import DiscountedAmount
+from exactdcf.audit.find.years import year_of
 from exactdcf.grid import Place
 
 BEFORE_INTEREST = frozenset({Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT})
@@ -237,7 +239,14 @@ def _periods(reading: FoundValuation) -> Iterator[list[Summand]]:
             algebra, flow.trail.expr, flow.weight / scale, flow.trail.before and flow.trail.before.expr
         )
 
-    for _, flows in groupby(reading.flows, key=lambda flow: flow.time):
+    def period(flow: DiscountedAmount) -> tuple[float, int]:
+        """A row's flows are told apart by their place too, since a slip may give them all one time."""
+        return flow.time, places.get(flow.cell, 0)
+
+    cells = [flow.cell for flow in reading.flows]
+    years = {year.year for cell in cells[:2] if cell and (year := year_of(reading.book, cell))}
+    places = {cell: at for at, cell in enumerate(cells)} if step_of(cells) and len(years) > 1 else {}
+    for _, flows in groupby(reading.flows, key=period):
         yield [each for flow in flows for each in summands(flow) if each.amount]
     for item in reading.terminals:
         if item.perpetuity and item.perpetuity.numerator:

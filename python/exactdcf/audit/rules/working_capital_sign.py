@@ -25,6 +25,7 @@ _A_USE = labels.words(
 )
 _A_RELEASE = labels.words(r"\(\W*inc\w*\W*\)")
 _A_TOTAL = labels.words(r"total|^\W*current (assets|liab)")
+_A_BALANCE = 0.1  # of revenue: so large a figure is reported as the level
 _WELL_ABOVE = 1.2
 _FROM_A_STATEMENT = (
     "is subtracted, and comes from a cash flow statement, where an outflow is already negative."
@@ -120,7 +121,8 @@ def _doubt(cash: CashFlowReading, rows: list[Summand]) -> str | None:
         return "is labelled as negative for an increase, and is subtracted. So it adds to every flow."
     if first.weight < 0 and (capex := cash.of(Meaning.CAPEX)) and all(row.weight > 0 for row in capex):
         return "is negative, as the capex beside it is, and is subtracted. So it adds to every flow."
-    if len(rows) > 2 and _grows(cash) and (owed := _owed_to_the_firm(first.algebra.book)):
+    level = any(part.meaning is Meaning.REVENUE and part.weight > _A_BALANCE for part in first.parts)
+    if len(rows) > 2 and not level and _grows(cash) and (owed := _owed_to_the_firm(first.algebra.book)):
         return (
             f"adds to every flow, though the firm grows, and {owed} and its like are above what it owes "
             "to suppliers."
