@@ -100,11 +100,6 @@ class _Fixing:
         self.pricers = {reading.place: Pricer(reading, self.written) for reading in readings}
         self.broken = {each.place: each for each in readings if self.book.number(each.place) is None}
         self.readings = {reading.place: reading for reading in readings if reading.proved and reading.stated}
-        self._not_replayed = [
-            each
-            for each in readings
-            if not each.proved and each.place not in self.broken and "cash_flow" in stages_with_numbers(each)
-        ]
         self.found: list[PricedFinding] = []
         # By valuation: the findings that are not in its formulas, so that their impacts must be added to it.
         self.added: dict[Place, list[PricedFinding]] = {place: [] for place in self.pricers}
@@ -126,11 +121,12 @@ class _Fixing:
         return bool(found)
 
     def _unreplayed(self, rule: AuditRule, audited: AuditedBook) -> Iterator[Finding]:
-        """The rate and the bridge do not rest on the replay. Without it, though, nothing is sure."""
+        """The rows, the rate and the bridge do not rest on the replay. Without it, nothing is sure."""
         stage = rule.stage.name.lower()
-        for each in audited.readings if rule.stage in (Stage.COST_OF_CAPITAL, Stage.BRIDGE) else ():
+        for each in audited.readings if rule.stage not in (Stage.DISCOUNTING, Stage.TERMINAL_VALUE) else ():
             if not each.proved and each.place not in self.broken and stage in stages_with_numbers(each):
-                found = (finding for finding in rule.findings(each) if finding.severity == ERROR)
+                told = (ERROR, WARNING) if rule.stage is Stage.CASH_FLOW else (ERROR,)
+                found = (finding for finding in rule.findings(each) if finding.severity in told)
                 yield from (replace(finding, severity=WARNING, certain=False) for finding in found)
 
     def judged_by(self, rule: AuditRule) -> Iterator[tuple[Place, FoundValuation]]:
@@ -141,8 +137,6 @@ class _Fixing:
         for place, reading in self.broken.items():
             if place not in self.readings and rule.stage.name.lower() in stages_with_numbers(reading):
                 yield place, reading
-        if rule.stage is Stage.CASH_FLOW:  # a flow's rows can be judged however it is discounted
-            yield from ((each.place, each) for each in self._not_replayed)
 
     def take(self, found: list[tuple[Place | None, Finding]]) -> None:
         """Price what one rule found, each with the valuation that it was found in, and fix it."""
@@ -216,7 +210,8 @@ class _Fixing:
         lost = -impact / abs(self.pricers[reading.place].stated.value or math.nan)
         terminal = sum(item.present for item in reading.terminals)
         share = percent(lost, 0) if lost < 1 else "all"
-        removed, certain = f"{share} of the value" * (lost > MOST_OF_THE_VALUE), True
+        removed = f"{share} of the value" * (lost > MOST_OF_THE_VALUE)
+        certain = finding.severity == ERROR or lost < 1  # else later rules would judge the harm that it does
         if lost > 0 and terminal > 0:
             algebra = WorkbookAlgebra(self.book, {**self.algebra.fixes, **finding.fixes})
             fixed = read(Discounting(algebra, self.original), reading.place)
