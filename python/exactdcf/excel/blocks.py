@@ -17,10 +17,10 @@ from exactdcf.formulas import formats
 from exactdcf.formulas.values import ERROR_CODES
 from exactdcf.grid import CellError, Percent
 
-Block = list[list[Any]]
+CellRows = list[list[Any]]
 
 
-def as_rows(raw: Any, width: int) -> Block:
+def as_rows(raw: Any, width: int) -> CellRows:
     """One cell comes bare, and on a Mac so does one row."""
     if not isinstance(raw, list | tuple):
         return [[raw]]
@@ -29,7 +29,7 @@ def as_rows(raw: Any, width: int) -> Block:
     return [list(raw[start : start + width]) for start in range(0, len(raw), width)]
 
 
-def values_on_windows(sheet: xw.Sheet, band: xw.Range) -> Block:
+def values_on_windows(sheet: xw.Sheet, band: xw.Range) -> CellRows:
     width = band.shape[1]
     try:
         values = as_rows(band.raw_value, width)
@@ -55,11 +55,11 @@ def number_formats(sheet: xw.Sheet, area: xw.Range) -> Iterator[tuple[int, int, 
         yield from product(range(top, top + height), range(left, left + width), [code])
 
 
-def values_on_mac(sheet: xw.Sheet, band: xw.Range) -> Block:
+def values_on_mac(sheet: xw.Sheet, band: xw.Range) -> CellRows:
     """Excel for Mac drops the errors from a block of values, or crashes on them, so they are read around."""
     left, width = band.column, band.shape[1]
     displayed = as_rows(band.api.string_value.get(), width)
-    values: Block = []
+    values: CellRows = []
     for has_suspect, group in groupby(displayed, lambda texts: any(map(_may_be_error, texts))):
         rows, first = list(group), band.row + len(values)
         if has_suspect:
@@ -72,7 +72,7 @@ def values_on_mac(sheet: xw.Sheet, band: xw.Range) -> Block:
     ]
 
 
-def _exact(values: Block, values2: Block) -> Block:
+def _exact(values: CellRows, values2: CellRows) -> CellRows:
     """Value knows dates, but rounds a cell formatted as currency to four places. Value2 does neither."""
     return [
         [cell if isinstance(cell, date) else number for cell, number in zip(*pair, strict=True)]
@@ -80,7 +80,7 @@ def _exact(values: Block, values2: Block) -> Block:
     ]
 
 
-def _read_on_mac(sheet: xw.Sheet, row: int, column: int, height: int, width: int) -> Block:
+def _read_on_mac(sheet: xw.Sheet, row: int, column: int, height: int, width: int) -> CellRows:
     area = sheet.range((row, column), (row + height - 1, column + width - 1))
     return _exact(as_rows(area.raw_value, width), as_rows(area.api.value2.get(), width))
 

@@ -14,7 +14,7 @@ from exactdcf.excel.wording import without_flags
 from exactdcf.files.package import Package
 
 # From a saved workbook to its changed copy, or None if there is nothing to change, and what to say of it.
-Change = Callable[[Path], tuple[bytes | None, Sequence[str]]]
+CopyMaker = Callable[[Path], tuple[bytes | None, Sequence[str]]]
 
 _LONGEST_MESSAGE = 900  # a dialog does not scroll
 
@@ -28,7 +28,7 @@ def open_untitled(app: xw.App, name: str, content: bytes) -> None:
         macros.run(app, "OpenUntitled", str(path))
 
 
-def open_changed_copy(app: xw.App, ending: str, change: Change) -> None:
+def open_changed_copy(app: xw.App, ending: str, change: CopyMaker) -> None:
     """Change a copy of the active workbook as it is now, saved or not, as the command changes a file."""
     book = app.books.active
     name = Path(re.sub(r'[\\/:*?"<>|]', "_", book.name))

@@ -37,7 +37,7 @@ class Closure:
 
 
 Result = Value | Matrix | Ref | Closure
-Source = Value | Matrix | Ref  # what a helper runs over
+Iterated = Value | Matrix | Ref  # what a helper runs over
 Function = Callable[..., Value | Matrix]
 
 
@@ -59,11 +59,11 @@ def _element(value: Value | Matrix) -> Value:
     return Matrix.of(value).at(0, 0)
 
 
-def _shape(array: Source) -> tuple[int, int]:
+def _shape(array: Iterated) -> tuple[int, int]:
     return (array.height, array.width) if isinstance(array, Ref) else Matrix.of(array).shape
 
 
-def _item(array: Source, row: int, column: int) -> Value | Ref:
+def _item(array: Iterated, row: int, column: int) -> Value | Ref:
     """A LAMBDA is handed the cells of an area as references, so ROW(cell) and SUM(A1:cell) work in it."""
     if not isinstance(array, Ref):
         return Matrix.of(array).at(row, column)
@@ -73,7 +73,7 @@ def _item(array: Source, row: int, column: int) -> Value | Ref:
     return Ref(array.sheet, array.top + row, array.left + column, array.top + row, array.left + column)
 
 
-def _running(function: Function, start: Value | Matrix, array: Source) -> Iterator[Value | Matrix]:
+def _running(function: Function, start: Value | Matrix, array: Iterated) -> Iterator[Value | Matrix]:
     """The total after each element. Without a start, the first element is the first total."""
     height, width = _shape(array)
     values: list[Any] = [_item(array, i, j) for i in range(height) for j in range(width)]
@@ -82,16 +82,16 @@ def _running(function: Function, start: Value | Matrix, array: Source) -> Iterat
     return islice(accumulate([start, *values], function), 1, None)
 
 
-def _scan(function: Function, start: Value | Matrix, array: Source) -> Matrix:
+def _scan(function: Function, start: Value | Matrix, array: Iterated) -> Matrix:
     totals, (height, width) = _running(function, start, array), _shape(array)
     return Matrix([[_element(next(totals)) for _ in range(width)] for _ in range(height)])
 
 
-def _reduce(function: Function, start: Value | Matrix, array: Source) -> Value | Matrix:
+def _reduce(function: Function, start: Value | Matrix, array: Iterated) -> Value | Matrix:
     return deque(_running(function, start, array), maxlen=1).pop()
 
 
-def _map(function: Function, *arrays: Source) -> Matrix:
+def _map(function: Function, *arrays: Iterated) -> Matrix:
     height, width = (max(_shape(array)[axis] for array in arrays) for axis in (0, 1))
     check_size(height, width)
     return Matrix(
@@ -102,7 +102,7 @@ def _map(function: Function, *arrays: Source) -> Matrix:
     )
 
 
-def _by_row(function: Function, array: Source) -> Matrix:
+def _by_row(function: Function, array: Iterated) -> Matrix:
     if isinstance(array, Ref):
         rows = (
             Ref(array.sheet, at, array.left, at, array.right) for at in range(array.top, array.bottom + 1)
@@ -111,7 +111,7 @@ def _by_row(function: Function, array: Source) -> Matrix:
     return Matrix([[_element(function(Matrix([row])))] for row in Matrix.of(array).rows])
 
 
-def _by_column(function: Function, array: Source) -> Matrix:
+def _by_column(function: Function, array: Iterated) -> Matrix:
     if isinstance(array, Ref):
         columns = range(array.left, array.right + 1)
         return Matrix(

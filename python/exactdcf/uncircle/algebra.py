@@ -13,7 +13,7 @@ from exactdcf.formulas.nodes import Binary, Node, Number, Unary, chain
 
 Monomial = tuple[int, ...]  # its variables in order, each as often as its power
 Polynomial = dict[Monomial, Fraction]
-Factor = tuple[tuple[Monomial, Fraction], ...]  # its terms in order, scaled so that the first has 1
+Monic = tuple[tuple[Monomial, Fraction], ...]  # its terms in order, scaled so that the first has 1
 
 UNKNOWN = 0
 _ONE = Fraction(1)
@@ -28,7 +28,7 @@ class NoClosedForm(Exception):
 @dataclass(frozen=True)
 class Ratio:
     scale: Fraction
-    powers: dict[Factor, int] = field(default_factory=dict)
+    powers: dict[Monic, int] = field(default_factory=dict)
 
     def __mul__(self, other: "Ratio") -> "Ratio":
         if not (scale := self.scale * other.scale):
@@ -48,7 +48,7 @@ class Ratio:
         return Ratio(1 / self.scale, {factor: -power for factor, power in self.powers.items()})
 
 
-def _variable(index: int) -> Factor:
+def _variable(index: int) -> Monic:
     return (((index,), _ONE),)
 
 
@@ -76,7 +76,7 @@ def _less(monomial: Monomial, divisor: Monomial) -> Monomial:
     return tuple((Counter(monomial) - Counter(divisor)).elements())
 
 
-def _quotient(polynomial: Polynomial, factor: Factor) -> Polynomial | None:
+def _quotient(polynomial: Polynomial, factor: Monic) -> Polynomial | None:
     """`polynomial` over `factor`, if that leaves no remainder."""
     rest, quotient = dict(polynomial), {}
     leading, scale = factor[-1]
@@ -95,8 +95,8 @@ class RationalAlgebra:
 
     def __init__(self) -> None:
         self._parts: dict[Node, int] = {}
-        self._factors: list[Factor] = []
-        self._divisors: set[Factor] = set()
+        self._factors: list[Monic] = []
+        self._divisors: set[Monic] = set()
         self.unknown = Ratio(_ONE, {_variable(UNKNOWN): 1})
 
     def part(self, node: Node) -> Ratio:
