@@ -87,6 +87,12 @@ def test_a_valuation_that_is_not_replayed_gets_warnings_on_its_rate_and_bridge(t
     assert not result.failed
 
 
+def test_the_bridge_is_judged_though_a_fix_leaves_the_valuation_unreadable(tmp_path, monkeypatch):
+    monkeypatch.setattr("exactdcf.audit.run.read", lambda *_: None)
+    result = audited(tmp_path, {"B17": "=(B14+B15)*B16", "B28": "=B26+B20+B27"})
+    assert codes(result) == {"capm-formula", "debt-added"}
+
+
 SHEET = {"J33:L33": [2023, 2024, 2025], "I34:L34": ["Cash and cash equivalents", 30, 40, 50]}
 SHEET |= {"I35:L35": ["Total current assets", 230, 240, 250], "I36:L36": ["Total debt", 400, 450, 500]}
 SHEET |= {
@@ -118,6 +124,7 @@ NO_BALANCES = {"B22": 0.09} | dict.fromkeys(("A20", "B20", "A27", "B27", "A28", 
         ("wrong-row", {"A31": "Total del Pasivo", "B31": 900, "A20": "Pasivos financieros", "B20": "=B31"}),
         ("wrong-row", {"A31": "Total de activo circulante", "B31": 300, "A27": "Caja", "B27": "=B31"}),
         ("wrong-row", {"A13": "Net change in cash", "B13": 10, "B27": "=B13"}),
+        ("bridge-item-twice", {"A13": "Net debt", "B13": 450, "B28": "=B26-B13-B20"}),
         ("stale-value", {"B28": "=B25-B20+B27"}),
         ("debt-added", {"I41:J41": ["Acme", 480], "J40": "Debt", "B28": "=B26+J41+B27"}),
         ("cash-subtracted", {"A13": "Marketable securities", "B13": 80, "B28": "=B26-B20+B27-B13"}),

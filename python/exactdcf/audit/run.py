@@ -100,6 +100,8 @@ class _Fixing:
         self.pricers = {reading.place: Pricer(reading, self.written) for reading in readings}
         self.broken = {each.place: each for each in readings if self.book.number(each.place) is None}
         self.readings = {reading.place: reading for reading in readings if reading.proved and reading.stated}
+        # Those that are not replayed, and those that a fix left unreadable, as they were before it.
+        self._unsure = [each for each in readings if not each.proved and each.place not in self.broken]
         self.found: list[PricedFinding] = []
         # By valuation: the findings that are not in its formulas, so that their impacts must be added to it.
         self.added: dict[Place, list[PricedFinding]] = {place: [] for place in self.pricers}
@@ -112,7 +114,7 @@ class _Fixing:
             found = [(None, finding) for finding in rule.findings(audited)]
         elif rule.subject is FoundValuation:
             found = [(place, f) for place, now in self.judged_by(rule) for f in rule.findings(now)]
-            found += [(None, finding) for finding in self._unreplayed(rule, audited)]
+            found += [(None, finding) for finding in self._warnings_on_the_unsure(rule)]
         self.take(found)
         if rule.explains_errors:
             self.explain(
@@ -120,12 +122,12 @@ class _Fixing:
             )
         return bool(found)
 
-    def _unreplayed(self, rule: AuditRule, audited: AuditedBook) -> Iterator[Finding]:
+    def _warnings_on_the_unsure(self, rule: AuditRule) -> Iterator[Finding]:
         """The rows, the rate and the bridge do not rest on the replay. Without it, nothing is sure."""
         stage = rule.stage.name.lower()
-        for each in audited.readings if rule.stage not in (Stage.DISCOUNTING, Stage.TERMINAL_VALUE) else ():
-            if not each.proved and each.place not in self.broken and stage in stages_with_numbers(each):
-                told = (ERROR, WARNING) if rule.stage is Stage.CASH_FLOW else (ERROR,)
+        for each in self._unsure if rule.stage not in (Stage.DISCOUNTING, Stage.TERMINAL_VALUE) else ():
+            if each.proved or stage in stages_with_numbers(each):
+                told = (ERROR, WARNING) if each.proved or rule.stage is Stage.CASH_FLOW else (ERROR,)
                 found = (finding for finding in rule.findings(each) if finding.severity in told)
                 yield from (replace(finding, severity=WARNING, certain=False) for finding in found)
 
@@ -166,7 +168,9 @@ class _Fixing:
             self.algebra = WorkbookAlgebra(self.book, self.algebra.fixes | fixes)
             discounting = Discounting(self.algebra, self.original)
             again = (read(discounting, place) for place in self.readings)
+            before = self.readings
             self.readings = {reading.place: reading for reading in again if reading and reading.proved}
+            self._unsure += [reading for place, reading in before.items() if place not in self.readings]
             again = (read(discounting, place) for place in self.broken)
             self.broken = {reading.place: reading for reading in again if reading}
 

@@ -39,7 +39,7 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     if parts and not any(algebra.tree(cell) for cell in algebra.cells(parts[0])[-1:]):  # a typed copy
         betas = map(algebra.cell, labelled(algebra, Role.BETA))
         near = (beta for beta in betas if abs(beta.value - parts[0].value) < _ROUNDED)
-        parts = [beta for beta in near if algebra.tree(algebra.cells(beta)[-1])][:1] or parts
+        parts = [next((beta for beta in near if algebra.tree(algebra.cells(beta)[-1])), parts[0])]
     for part in parts:
         source = algebra.source(part)
         if problem := _problem(reading.book, _in_one_formula(algebra, source), alone=len(parts) == 1):

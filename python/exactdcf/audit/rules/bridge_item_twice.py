@@ -20,6 +20,7 @@ _HOLDS = [  # a total, and what its label says is in it
     for total, part in (
         (r"^\W*(less\W*)?total (debt|borrowings)\W*$", r"(long|short).?term (debt|borrow)|current portion"),
         (r"cash.*(short.?term|\bst) invest", r"^(?!.*cash).*(short.?term|\bst) invest"),
+        (r"^\W*(less\W*)?net debt\W*$", r"^\W*(less\W*)?(total )?(debt|borrowings)\W*$"),
         (r"cash.*marketable", r"^(?!.*(cash|long|non.?current)).*marketable"),
         (r"debt.*(incl\w*|and|&|\+)\W*leases", r"^(?!.*debt).*lease"),
     )
@@ -70,7 +71,9 @@ def _overlap(reading: FoundValuation, whole: Summand, part: Summand, rows: list[
     beside = one[:2] == other[:2] and one.column > other.column and whole.labels[-1] == part.labels[-1]
     if beside and whole.within is part.within and is_dated(book, one) and is_dated(book, other):
         return f"The bridge adds up {other} and {one.cell}: one balance at two dates. Take today's alone."
-    for total, piece in _HOLDS if abs(whole.amount) > abs(part.amount) else ():
+    for total, piece in (
+        _HOLDS if abs(whole.amount) > abs(part.amount) or whole.meaning is Meaning.NET_DEBT else ()
+    ):
         if total.search(whole.labels[-1]) and piece.search(part.labels[-1]):
             return (
                 f"The bridge takes {whole.labels[-1]!r} in {one}, and also {part.labels[-1]!r} in {other}, "

@@ -79,7 +79,7 @@ def _of_two_dates(reading: FoundValuation, rows: list[Summand]) -> Findings:
         (found[1], found[0].header, row)
         for row in rows
         if row.amount and row.cells and (found := _in_a_timeline(reading.book, row.cells[-1]))
-        if row.cells[-1].sheet != reading.place.sheet or len(row.cells) > 1
+        if found[0].is_calendar and (row.cells[-1].sheet != reading.place.sheet or len(row.cells) > 1)
     ]
     if not dated:
         return

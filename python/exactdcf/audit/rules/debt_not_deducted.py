@@ -23,6 +23,7 @@ WRONG = {"B28": "=B26+B27"}
 RIGHT = {"B28": "=B26-B20+B27"}
 _OF_THE_FIRM = labels.words(r"(enterprise|\bev\b|operat).*share")
 _CONVERTIBLE = labels.words("convertible")  # it may be among the diluted shares
+_LEASE = labels.words("lease")
 _LEAST_LEVERAGE, _PLAIN_LEVERAGE = 0.01, 0.05
 _LEAST, _MOST = 1e-3, 3  # debt over value. Outside these it is in other units, or does not matter
 
@@ -55,7 +56,9 @@ def check(reading: FoundValuation) -> Findings:
         return
     size = built.wacc.debt.size if built.wacc else None
     weighted = reading.algebra.cells(size)[:1] if size else []
-    labelled = (balance_today(reading, wanted) for wanted in (Meaning.DEBT, Meaning.NET_DEBT))
+    labelled = [balance_today(reading, wanted) for wanted in (Meaning.DEBT, Meaning.NET_DEBT)]
+    if owed:  # a debt of nil may leave out leases on purpose
+        labelled = [cell for cell in labelled if cell and not labels.named(reading.book, [cell], _LEASE)]
     least = _LEAST_LEVERAGE if owed else _LEAST
     debt = next((cell for cell in (*weighted, *labelled) if cell and _fits(reading, cell, least)), None)
     if debt is None:
