@@ -2,6 +2,7 @@
 
 import pytest
 
+from exactdcf.audit.find.meanings import Meaning, meaning
 from support.rule_examples import audited
 
 ADDED, SUBTRACTED = {"C10:G10": "=C4-C5+C6-C7+C9"}, {"C10:G10": "=C4-C5+C6-C7-C9"}
@@ -90,6 +91,12 @@ KINDS = {
         {"C10:G10": "=C4-C5-C7+C6"},
         "row-twice",
     ),
+    "a negative cost is subtracted within a subtotal": (
+        {"A40:A42": ["Royalties", "Selling costs", "Other items"], "C40:G40": 5, "C41:G41": -20}
+        | {"C42:G42": "=C40+C41", "C4:G4": "=C3*0.2+C42"},
+        {"C42:G42": "=C40-C41"},
+        "cost-added",
+    ),
     "tax is left out beside acquisitions": (
         EBITDA | {"C10:G10": "=C4-C5-C7-C9-C13"},
         {"C10:G10": "=C4-C7-C9-C13"},
@@ -167,3 +174,19 @@ def test_depreciation_within_a_balancing_cost_cancels_out(tmp_path):
     costs = {"A40:A42": ["Listed costs", "Other costs", "Total costs"], "C40:G40": "=C3*0.5+C6"}
     costs |= {"C41:G41": "=C3*0.82-C40", "C42:G42": "=C40+C41", "C4:G4": "=C3-C42"}
     assert serious(audited(tmp_path, costs)) == []
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [
+        ("Net cash (used in) provided by operating activities", Meaning.OPERATING_FLOW),
+        ("Changes in Operating Assets & Liabilities", Meaning.WORKING_CAPITAL_CHANGE),
+        ("Total Depreciation And Amortization - Cash Flow", Meaning.DEPRECIATION),
+        ("Income tax (expense) benefit", Meaning.TAX),
+        ("Net Loss (Gain) from Interest", Meaning.INTEREST),
+        ("Results from operating activities", Meaning.EBIT),
+        ("Servicio de la deuda", Meaning.BORROWING),
+    ],
+)
+def test_the_words_of_statements(label, expected):
+    assert meaning(label) is expected

@@ -12,28 +12,37 @@ _ENTRIES = r"""
         |jahresuberschuss|ergebnis nach steuern|(utilidad|beneficio) despues de impuestos
         |resultat net|(beneficio|resultado) neto|utile netto|zysk netto|profit attributable to|净利润;
     nopat: ^ebi$|taxed ebit|ebit (net of|less) tax\w*|earnings before interest,? after tax\w*
-        |unlevered earnings|税后净?[经营][营业]利润;
+        |tax.adjusted operating (profit|income)|unlevered earnings|税后净?[经营][营业]利润;
     ebitda: pbdit|pbitda|ebidta|ebita?d|oibda;
     ebit: op(erating|er)?\.? ?(inc(ome)?|loss)|profit from operations|betriebsergebnis|lucro operacional
-        |resultat (d.exploitation|operationnel)|zysk operacyjny|息税前利润|营业利润;
-    operating cash flow: cffo|op(erating|er)?\.? (cf|cash ?flows?)|(cf|cash ?flows?|funds) from op\w+;
+        |resultat (d.exploitation|operationnel)|zysk operacyjny|息税前利润|营业利润
+        |^loss from operations|(profit|results?) from operating activities;
+    operating cash flow: cffo|op(erating|er)?\.? (cf|cash ?flows?)|(cf|cash ?flows?|funds) from op\w+
+        |net cash ?\([a-z /]+\)[a-z /]* operating activities;
     revenue: ^(group|consolidated) revenues?|revenues? from operations|receita( liquida)?|umsatz(erlose)?
         |chiffre d.affaires|ricavi|przychody|营业收入;
-    tax: impots?|imposte|podatek|所得税;
+    tax: ^income tax(es)?[ (/]*(expense)?[ )/]*benefit|^ir ?[/e+] ?csll|impots?|imposte|podatek|所得税;
     depreciation: ^d/a$|dd&a|afa|amortyzacja|ammortament[io]|折旧\w*;
     capex: cap\.? ?exp|capital additions|investissements|naklady inwestycyjne|资本性?支出
-        |purchases? of (equipment|(in)?tangible)\w*;
+        |purchases? of (equipment|(in)?tangible)\w*|fc inv
+        |(expenditures? (for|on)|cash spent on) (property|pp&?e);
     change in working capital: 营运资[本金]\w*[变增]\w*|changes? in assets? (and|&) liabilities
-        |growth in (net )?working capital|(working capital|n?wc) (investment|adjustment)s?;
-    working capital: n?\.?w\.c|twc|net current assets|capitale circolante|kapital\w* obrotow\w+|营运资[本金];
+        |growth in (net )?working capital|(working capital|n?wc) (investment|adjustment)s?
+        |cash flows? from working capital|changes? in current assets (and|&) liabilities;
+    working capital: n?\.?w\.c|twc|ncwc|net current assets
+        |capitale circolante|kapital\w* obrotow\w+|营运资[本金];
     change: chn?ge?|ch(?=\.? in)|diff(erence)?(?=\.? in)|incr|decr|var(?=\.)|cambios?|veranderung|zmiana;
-    interest: int(?=\.? exp)|zinsaufwand|gastos financieros|利息;
+    interest: int(?=\.? exp| ?[*x]? ?\(1 ?-)|zinsaufwand|gastos financieros|利息;
     debt service: servici?o d[ea]( la)? (deuda|divida);
+    receivables: cuentas por cobrar|contas a receber;
+    inventory: inventarios?|estoques;
+    payables: cuentas por pagar|proveedores|fornecedores|accruals;
     gross profit: utilidad bruta|lucro bruto;
     total liabilities: total (de |del |do |des )?(los )?(pas+ivos?|passifs?)$|pas+ivos? tota(l|les)$
         |total (outside|current and non.?current) liabilities|tot(al|\.)? liab\.?$|负债合计|总负债;
     total assets: total (de |del |do )?(los )?ac?tivos?$|ac?tivos? tota(l|les)$|资产总计|总资产;
-    current assets: (?<!nao )ac?tivos? (circulante|corriente)s?|umlaufvermogen|(?<!非)流动资产;
+    current assets: current assest|(?<!nao )ac?tivos? (circulante|corriente)s?
+        |umlaufvermogen|(?<!非)流动资产;
     current liabilities: pas+ivos? (circulante|corriente)s?|(?<!非)流动负债;
     debt: (pas+ivos?|obligaciones) financ(ier|eir)[ao]s?|emprestimos( e financiamentos)?;
     minority interest: (interes(es)?|participacion(es)?) (minoritari[ao]s?|no controlador\w*);

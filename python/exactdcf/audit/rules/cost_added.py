@@ -45,9 +45,31 @@ def _added_costs(flow: BuiltFlow) -> list[Summand]:
             higher = _ORDER[: _ORDER.index(profit.meaning)]
             lower = set(_ORDER) - set(higher)
             if not any(part.meaning in lower for part in profit.parts):
-                found += [
-                    part
-                    for part in profit.parts
-                    if part.amount > 0 and _COST.search("".join(part.labels[:1]))
-                ]
+                found += _costs(profit)
     return found
+
+
+def _costs(whole: Summand, depth: int = 2) -> list[Summand]:
+    """Those among its parts, or within a subtotal of its own period."""
+    found = []
+    for part in whole.parts:
+        if part.amount > 0 and _COST.search("".join(part.labels[:1])):
+            found.append(part)
+        elif depth and part.meaning in (None, Meaning.INTEREST) and _is_a_subtotal(part):
+            found += _costs(part, depth - 1)
+    return found
+
+
+def _is_a_subtotal(row: Summand) -> bool:
+    """Of plain rows in its own column, some of them negative. One that is the rest of a total is not."""
+    plain = (
+        all(
+            part.cells and part.term is part.expr and part.place.column == row.cells[-1].column
+            for part in row.parts
+        )
+        if row.cells
+        else False
+    )
+    if not plain or any(part.meaning in _ABOVE or "total" in part.labels[0].lower() for part in row.parts):
+        return False
+    return len(row.parts) > 1 and any(part.expr.value < 0 for part in row.parts)
