@@ -157,6 +157,24 @@ SLIPS = {
         {"C42:G42": "=SUM(C39:C41)"},
         "range-off-its-list",
     ),
+    "a share of revenue that is taken of EBIT": (
+        {"A13": "Capex as % of revenue", "B13": 0.06, "C7:G7": "=C3*$B$13"},
+        {"C7:G7": "=C4*$B$13"},
+        "misapplied-ratio",
+    ),
+    "a link to a row of another name": (
+        PLAN
+        | {
+            "Plan!A6:A7": ["Freight", "Royalties"],
+            "Plan!C6:G6": 9,
+            "Plan!C7:G7": 4,
+            "A13": "Royalties",
+            "C13:G13": "=Plan!C7",
+            "C4:G4": "=C3*0.18-C13",
+        },
+        {"C13:G13": "=Plan!C4"},
+        "wrong-neighbour",
+    ),
     "a pasted equity": ({}, {"B28": 1300.123456789}, "pasted-result"),
     "a pasted present value": ({}, {"B25": 1313.7}, "pasted-result"),
     "a link to a number that is text": (

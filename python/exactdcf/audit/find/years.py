@@ -16,7 +16,7 @@ _DAY = rf"(?:(?:fye?|as (?:of|at|on)) )?(?:\d\d?(?:st|th)?[ -])?{_MONTH}"
 _CALLED = r"fye?|cy|[aef]|(?:fiscal )?year|fiscal|actual|forecast|projected|est\w*|budget|año"
 _YEAR = labels.words(
     rf"^(?:{_CALLED}|{_DAY}|[\d/.-]+[/.-])?[ ',.-]*(?:\d\d?, ?)?((?:19|20)\d\d)(?!\d)"
-    rf"|^(?:fye?|cy|{_DAY}|\d\d?/\d\d?/|(?=\d\d[aefp]$))[ '’-]*(\d\d)(?!\d)"
+    rf"|^(?:fye?|cy|{_DAY}|\d\d?/\d\d?/|(?=\d\d[aefp]$))[ '’-]*(\d\d)(?![\d,])"
     r"|^(?:year|yr|y|period|año) ?(\d\d?)$"
 )
 _PART_OF_A_YEAR = labels.words(r"\bq[1-4]|[1-4]q|\bh[12]\b|[12]h\b|\b[lt]tm\b")

@@ -1,19 +1,20 @@
 """A ratio is measured one way on the past, and applied another way: a margin as growth, or on another row."""
 
 from exactdcf.audit.find.algebra import WorkbookAlgebra
+from exactdcf.audit.find.cash_flow import OF_A_PERIOD
 from exactdcf.audit.find.drivers import drivers, origin, solved
 from exactdcf.audit.find.expressions import CellValue, Expr, factors, links, same
 from exactdcf.audit.find.feeding import by_line, feeding_of
 from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import Step, copies_of, moved
-from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.nearby import in_line, step_at
 from exactdcf.audit.find.summands import label_of, meaning_of
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import Fixes, typed
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.addresses import filler
-from exactdcf.formulas.nodes import Binary, Node, Ref, Unary
+from exactdcf.formulas.nodes import Binary, Node, Ref, Unary, rewrite
 from exactdcf.formulas.text import formula_text
 from exactdcf.grid import Place
 
@@ -23,6 +24,8 @@ _NEAR = 0.15  # a year of 360 days, or an average balance for a closing one, lea
 _ALIKE = 0.6  # a ratio that is further from its past may have been given another meaning
 _MOST_TRIED = 400
 _OF_REVENUE = words(r"^(?!.*(grow|chang|increas|expan|improv|yoy)).*(margin|% (of )?(sales|revenue))")
+_A_SHARE_OF = words(r"(?:%|percent\w*) of ([a-z ]+)\W*$")
+_BASES = (Meaning.REVENUE, Meaning.EBITDA, Meaning.EBIT)
 Slip = tuple[str, Node | None]  # the rest of a sentence, and the formula as it should be
 
 
@@ -37,7 +40,10 @@ def check(audited: AuditedBook) -> Findings:
         # Tax is rightly measured on the profit after interest, and then taken on EBIT.
         if len(line) < 2 or meaning_of(book, cell) is Meaning.TAX:
             continue
-        slips = (find(algebra, line, step) for find in (_by_its_past, _upside_down, _margin_as_growth))
+        slips = (
+            find(algebra, line, step)
+            for find in (_by_its_past, _upside_down, _margin_as_growth, _by_its_label)
+        )
         if slip := next(filter(None, slips), None):
             message = f"{label_of(book, cell)!r} in {cell} {slip[0]}"
             fixes = _filled(algebra, line, slip[1])
@@ -103,6 +109,29 @@ def _margin_as_growth(algebra: WorkbookAlgebra, line: list[Place], step: Step) -
             )
             return problem, Binary("*", Ref.to(revenue), typed(rate))
     return None
+
+
+def _by_its_label(algebra: WorkbookAlgebra, line: list[Place], step: Step) -> Slip | None:
+    """A share of revenue or of a profit, by its label, that multiplies another row."""
+    book, formula = algebra.book, algebra.formula(line[0])
+    parts = (
+        [part for side, part in factors(formula) if side > 0 and isinstance(part, CellValue)]
+        if formula
+        else []
+    )
+    if not formula or not len(parts) == len(list(links(formula))) == 2:
+        return None
+    rate, base = sorted(parts, key=lambda part: abs(part.value))
+    named = _A_SHARE_OF.search(label_of(book, rate.target))
+    meant, read = named and meaning(named[1]), meaning_of(book, base.target)
+    if not meant or read is meant or read not in OF_A_PERIOD or not 0 < abs(rate.value) < 1:
+        return None
+    right = next(in_line(book, line[0], meant), None) if meant in _BASES else None
+    if right is None or same(abs(book.number(right) or 0), abs(base.value)):
+        return None
+    problem = f"takes {label_of(book, rate.target)!r} in {rate.target} of {label_of(book, base.target)!r}."
+    new: dict[Node, Node] = {typed(base): Ref.to(right)}
+    return problem, rewrite(algebra.tree(line[0]) or typed(formula), new.get)
 
 
 def _filled(algebra: WorkbookAlgebra, line: list[Place], fix: Node | None) -> Fixes:

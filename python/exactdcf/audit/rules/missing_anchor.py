@@ -101,7 +101,8 @@ def _slides(book: Book, ref: Ref, line: list[Place], step: Step) -> bool:
     if not book.number(_end(ref)) or (step == ACROSS and book.number(moved(_end(ref), step)) is not None):
         return False
     if not ref.is_cell:
-        return step == ACROSS and len(line) > 2 and book.number(ref.place) is not None
+        rolling = ref.place[:2] == line[0][:2]
+        return step == ACROSS and len(line) > 2 and not rolling and book.number(ref.place) is not None
     in_a_row = step == ACROSS and book.number(moved(ref.place, step, -1)) is not None
     target = ref.place == moved(line[-1], step) and len(line) > 2  # that the row fades to
     added = ref not in _multipliers(book.tree(line[0]))

@@ -67,7 +67,7 @@ def _never_moves_on(book: Book, cell: Place, step: Step) -> Finding | None:
     """A year's growth, or its change in working capital, that is always taken from the base year."""
     match book.tree(cell):
         case Binary("*", Ref() as base, Binary("+", Number(1), Ref() as rate)):
-            fits = base.place == moved(cell, step, -1) and _YEARLY.search(label_of(book, rate.place))
+            fits = base.place == moved(cell, step, -1) and bool(_YEARLY.search(label_of(book, rate.place)))
         case Binary("-", Ref() as one, Ref() as other):
             base, now = (other, one) if other.fixed else (one, other)
             changes = meaning_of(book, cell) is Meaning.WORKING_CAPITAL_CHANGE

@@ -37,8 +37,10 @@ def _odd_term(feeding: Feeding, cell: Place) -> tuple[CellValue, str] | None:
     """A rate that is added to one amount, or a term that dwarfs both the others and the period's revenue."""
     book, formula = feeding.algebra.book, feeding.algebra.formula(cell)
     terms = [part for _, part in summands(formula) if abs(part.value) > 0] if formula else []
-    *rest, largest = sorted(terms, key=lambda part: abs(part.value)) or [None]
-    if not rest or not isinstance(largest, CellValue) or abs(largest.value) < _FAR * abs(rest[-1].value):
+    if len(terms) < 2:
+        return None
+    *rest, largest = sorted(terms, key=lambda part: abs(part.value))
+    if not isinstance(largest, CellValue) or abs(largest.value) < _FAR * abs(rest[-1].value):
         return None
     match rest:
         case [CellValue() as rate] if abs(rate.value) < 1 < abs(largest.value):

@@ -1,4 +1,4 @@
-"""A formula reads the row beside the one that has its own name, which goes unused or is the tax rate."""
+"""A formula reads a row of another name, while one of its own name stands in the same list."""
 
 from exactdcf.audit.find.expressions import CellValue, links, summands
 from exactdcf.audit.find.feeding import by_line, feeding_of
@@ -7,6 +7,7 @@ from exactdcf.audit.find.lines import DOWN, copies_of, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import step_at
 from exactdcf.audit.find.summands import label_of, meaning_of
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
@@ -18,6 +19,7 @@ WRONG: dict[str, object] = {"J15:J16": ["Rent % of revenue", "Wages % of revenue
 WRONG |= {"A13": "Wages", "C13:G13": "=C3*$K$15", "C4:G4": "=C3*(1-$K$15)-C13"}
 RIGHT = {"C13:G13": "=C3*$K$16"}
 _NEAR = (1, -1, 2, -2)
+_FAR = [side * rows for rows in range(1, 21) for side in (1, -1)]
 _ALIKE = 30  # the larger figure over the smaller
 _SUMMARY = words(r"average|\bavg|mean|median|total|select|chosen|case")
 _MOST_TRIED = 1_000
@@ -38,17 +40,26 @@ def check(audited: AuditedBook) -> Findings:
         # Of a product, only a rate or a ratio is named after the result.
         for link in (link for link in read if repeats or 0 < abs(link.value) < 1):
             right = _namesake(book, cell, link, name, exact=repeats)
-            if right and (right not in feeding or (name == TAX and len(read) == 2)):
+            if right and (
+                right not in feeding or _is_a_link(book, cell, link) or (name == TAX and len(read) == 2)
+            ):
                 found[cell] = link, right
     for cell, *_ in by_line(book, found):
         link, right = found[cell]
         message = (
             f"{label_of(book, cell)!r} in {cell} reads {label_of(book, link.target)!r} in {link.target}. "
-            f"{label_of(book, right)!r} stands beside that, in {right.cell}."
+            f"{label_of(book, right)!r} stands in {right.cell}."
         )
         line = copies_of(book, cell, step_at(book, cell))
         fixes = _moved(book, line, link.target, right.row - link.target.row)
         yield Finding(WARNING, cell, message, (*line, link.target, right), fixes, certain=False)
+
+
+def _is_a_link(book: Book, cell: Place, link: CellValue) -> bool:
+    """Whether a cell brings in another sheet's row of years. If both kinds are known, that is `wrong-row`."""
+    repeats = link.target.sheet != cell.sheet and abs(link.value) == abs(book.number(cell) or 0)
+    known = meaning_of(book, cell) and meaning_of(book, link.target)
+    return repeats and not known and year_of(book, link.target) is not None
 
 
 def _namesake(book: Book, cell: Place, link: CellValue, name: frozenset[str], exact: bool) -> Place | None:
@@ -56,7 +67,7 @@ def _namesake(book: Book, cell: Place, link: CellValue, name: frozenset[str], ex
     read = subject(label_of(book, link.target))
     if not read or read <= name or not link.value or (exact and read & name):
         return None
-    for other in (moved(link.target, DOWN, far) for far in _NEAR):
+    for other in (moved(link.target, DOWN, far) for far in (_FAR if _is_a_link(book, cell, link) else _NEAR)):
         value, called = book.number(other), subject(label_of(book, other))
         if value and other[:2] != cell[:2] and name == called and (abs(value) < 1) == (abs(link.value) < 1):
             derived = other in book.formulas and other in graph_of(book).downstream([cell, link.target])

@@ -65,7 +65,7 @@ _LINES: dict[str, set[Meaning]] = {
     r"(accounts? |trade )?payables?": _WORKING,
     r"goodwill": {Meaning.CAPEX, Meaning.DEPRECIATION},
     r"retained earnings": {Meaning.NET_INCOME},
-    r"(share|stock).?holders?\W+equity": set(),
+    r"(share|stock).?holders?\W+equity": {Meaning.CLAIM},  # a rule on the bridge judges that
 }
 _A_LINE = r"^\W*((total|net|less|plus|add|(changes?|increase|decrease) in)\W+)*({})\W*(\(.*\)|net)?$"
 _NO_LINE = _OF_A_PERIOD | _INVESTING - _WORKING | _STOCKS
@@ -135,6 +135,8 @@ def _misread(row: Summand, called: Meaning | str) -> Place | None:
             return cell
         if read:
             wrong = read != called and _cannot_be(called, read) and not _also_called(book, row.place, read)
+            if read in _STOCKS and called in _OF_A_PERIOD and not _is_every_period(row):
+                return None  # a lone figure may stand behind the label of another block
             return cell if wrong and not (called is Meaning.DEBT and _RAISED.search(label)) else None
     return None
 

@@ -11,7 +11,7 @@ from exactdcf.audit.find.lines import copies_of, moved, shape
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year
 from exactdcf.audit.find.summands import label_of, meaning_of
-from exactdcf.audit.find.years import YearHeading, year_of
+from exactdcf.audit.find.years import YearHeading, quarter_of, year_of
 from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import ERROR, WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.figures import few
@@ -68,6 +68,8 @@ def check(audited: AuditedBook) -> Findings:
         alone = (_line(cells[0], own), _line(ref.place, other)) in kept and own.header != other.header
         alone = alone and bool(fixes) and ref in _added(book.tree(cells[0]))
         copied = bool(fixes) and own.is_calendar and all(_is_a_copy(book, c, slips[c]) for c in cells)
+        # Past years that are all one off are more likely misnamed than misread.
+        copied = copied and (forecast or borne_out or len(cells) == 1 or not offsets <= {1, -1})
         shifted = len(offsets) == 1 and len(cells) > 1 and (forecast or borne_out)
         shifted = shifted and (_is_periodic(book, cells[0], each[0]) or (borne_out and bool(fixes)))
         if not alone and (named_otherwise or not (copied or shifted)):
@@ -164,8 +166,8 @@ def _is_a_copy(book: Book, cell: Place, slips: list[Slip]) -> bool:
         kind in OF_A_PERIOD and meaning_of(book, read) in OF_A_PERIOD
     )
     _, own, other = slips[0]
-    if read[::2] == cell[::2]:
-        return False  # it reads its own column, so it is a heading that is off
+    if read[::2] == cell[::2] or quarter_of(book, read):
+        return False  # a heading is off, or it is for `quarter-for-year`
     carried_on = other.year == own.year - 1 and (own.forecast or kind not in OF_A_PERIOD | {Meaning.INTEREST})
     return alike and not carried_on and {ref for ref, *_ in slips} == set(added)
 
