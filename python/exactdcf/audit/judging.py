@@ -7,6 +7,7 @@ from itertools import combinations, groupby
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.bridge import bridge_of
+from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.expressions import Expr, Power, Sum, factors, links, same
 from exactdcf.audit.find.factors import Factor
 from exactdcf.audit.find.lines import moved
@@ -127,6 +128,14 @@ def is_another_kind(reading: FoundValuation, rate: Expr | None) -> bool:
         fed = graph_of(reading.book).downstream(reading.algebra.cells(rate)[-1:])
         at_wacc = own.formula.at in fed
     return at_wacc and any(kind in parts for kind in kinds)
+
+
+def is_of_the_firm(reading: FoundValuation) -> bool:
+    """By its flows or, where those do not tell, by its rate or its label."""
+    kind, built = cash_flow_of(reading).kind, built_rates(reading)[0]
+    at_wacc = built.is_wacc or (not built.ke and role(reading.algebra, built.rate.expr) is Role.WACC)
+    named = meaning_of(reading.book, reading.place) is Meaning.FIRM_VALUE
+    return kind is FlowKind.FIRM or (kind is FlowKind.UNKNOWN and (at_wacc or named))
 
 
 def is_annualised(rate: float, of: float) -> bool:

@@ -27,7 +27,7 @@ _OF_THE_BUSINESS = words(
     r".*(goodwill|intangible|\bpp ?&? ?e\b|property,? (and )?plant|fixed assets|net block|inventor"
     r"|(trade|accounts?) receivable|prepaid|retained earnings|net worth|share capital|^\W*reserves"
     r"|(holders?|owners?)\W*s? (equity|funds)|total equity"
-    r"|^\W*other (current |non.?current |long.?term |lt )?(assets|liabilities|ca\b)"
+    r"|^\W*other ((current |non.?current )?(assets|liabilities|ca\b)|(long.?term|lt) liabilities)"
     r"|^\W*(total )?non.?.?current assets)"
 )
 _A_TOTAL = words(r"total (current assets|liabilities)\W*$")

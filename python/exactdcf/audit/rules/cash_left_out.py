@@ -6,8 +6,8 @@ from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import balance_today, copied_from
-from exactdcf.audit.find.rates import built_rates
-from exactdcf.audit.find.summands import Summand, meaning_of
+from exactdcf.audit.find.summands import Summand
+from exactdcf.audit.judging import is_of_the_firm
 from exactdcf.audit.rewrites import Terms, followed, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
@@ -90,8 +90,4 @@ def _takes_nothing(reading: FoundValuation, bridge: BridgeReading) -> bool:
     """Its rows are empty, or it has none and the flows may have paid the lenders, as earnings have."""
     if reading.others or any(item.amount for item in bridge.items):
         return False
-    of_the_firm = (
-        built_rates(reading)[0].is_wacc or meaning_of(reading.book, reading.place) is Meaning.FIRM_VALUE
-    )
-    kind = cash_flow_of(reading).kind
-    return bool(bridge.items) or not (kind is FlowKind.FIRM or (kind is FlowKind.UNKNOWN and of_the_firm))
+    return bool(bridge.items) or not is_of_the_firm(reading)

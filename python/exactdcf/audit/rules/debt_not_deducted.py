@@ -10,6 +10,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import balance_today, titled, titles
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.summands import is_unit, meaning_of
+from exactdcf.audit.judging import is_of_the_firm
 from exactdcf.audit.rewrites import followed, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount, percent
@@ -41,8 +42,7 @@ def check(reading: FoundValuation) -> Findings:
         return
     if built.wacc and _is_a_share(bridge.scale) and same(bridge.scale, 1 - built.wacc.leverage):
         return  # the equity is taken as its share of the firm
-    of_the_firm = built.is_wacc or meaning_of(reading.book, reading.place) is Meaning.FIRM_VALUE
-    if kind is not FlowKind.FIRM and not (kind is FlowKind.UNKNOWN and of_the_firm) and not bridge.bypassed:
+    if not is_of_the_firm(reading) and not bridge.bypassed:
         return
     if bridge.bypassed and bridge.price:
         message = (
@@ -131,7 +131,10 @@ def _nothing_at_all(reading: FoundValuation, bridge: BridgeReading) -> Findings:
     if bridge.items or reading.others or not bridge.price or bridge.guessed or bridge.grown:
         return
     free = {book.number(cell) for kind in OWED for _, cell in titled(book, kind)} == {0}
-    if cash_flow_of(reading).kind is FlowKind.FIRM and not free:
+    named = (
+        cash_flow_of(reading).kind is FlowKind.FIRM or meaning_of(book, reading.place) is Meaning.FIRM_VALUE
+    )
+    if named and not free:
         message = (
             "The price divides the firm's value among the shares, with no debt deducted and no cash added. "
             "That holds only if the two are equal."
