@@ -177,6 +177,11 @@ SLIPS = {
     ),
     "a pasted equity": ({}, {"B28": 1300.123456789}, "pasted-result"),
     "a pasted present value": ({}, {"B25": 1313.7}, "pasted-result"),
+    "a pasted sum of present values": (
+        {"A13": "PV of cash flows", "B13": "=SUM(C12:G12)", "B26": "=B13+B25"},
+        {"B13": 551.284},
+        "no-present-values",
+    ),
     "a link to a number that is text": (
         {"Data!B2:D2": [1.1, 1.4, 1.1], "J15:L15": "=Data!B2", "B15": "=AVERAGE(J15:L15)"},
         {"Data!C2": "1.4"},

@@ -37,6 +37,10 @@ RESTORED = {
         {"B26": "=SUMPRODUCT(C12:G12+B25)", "B24": "=G12*(1+B23)/(B22-B23)"},
         "terminal-counted-twice perpetuity-of-a-present-value",
     ),
+    "a perpetuity of a present value that the sum misses": (
+        {"B24": "=G12*(1+B23)/(B22-B23)", "B26": "=SUM(C12:F12)+B25"},
+        "perpetuity-of-a-present-value short-range",
+    ),
     "the terminal value alone": ({"B26": "=B25"}, "no-present-values"),
     "all amounts discounted in one lump": ({"B26": "=(SUM(C10:G10)+B24)/(1+B22)^5"}, "no-present-values"),
     "present values that compound": ({"C12:G12": "=C10*(1+$B$22)^C2"}, "compounded"),
@@ -60,6 +64,14 @@ RESTORED = {
     ),
 }
 FOUND = {
+    "a perpetuity of another row of flows": (
+        {"A13": "Operating cash flow", "C13:G13": "=C10+C7", "B24": "=G13*(1+B23)/(B22-B23)"},
+        "perpetuity-of-earnings",
+    ),
+    "a multiple at a date less half a year": (
+        MULTIPLE | {"C13:G13": [0.9, 1.9, 2.9, 3.9, 4.9], "C2:G2": "=C13-0.5", "C10": 60},
+        "terminal-half-year",
+    ),
     "mid-years from 1.5": ({"C2:G2": [1.5, 2.5, 3.5, 4.5, 5.5]}, "late-start"),
     "a typed flow in the perpetuity": ({"B24": "=170*(1+B23)/(B22-B23)"}, "typed-terminal-value"),
     "a typed flow that is called normal": (
@@ -107,6 +119,10 @@ def test_the_fixes_restore_the_sound_price(tmp_path, name):
 def test_each_mistake_is_found(tmp_path, name):
     wrong, expected = FOUND[name]
     assert codes(audited(tmp_path, wrong)) == set(expected.split())
+
+
+def test_a_pasted_terminal_value_is_one_finding(tmp_path):
+    assert codes(audited(tmp_path, {"B24": 1500.5})) == {"pasted-result"}
 
 
 def test_discounting_that_only_labels_show_is_not_called_checked(tmp_path):

@@ -17,7 +17,7 @@ from exactdcf.audit.find.reading import FoundValuation, second_copy
 from exactdcf.audit.find.roles import Role, role, roles
 from exactdcf.audit.find.summands import meaning_of
 from exactdcf.audit.find.terminal import TERMINAL, AmountKind, DiscountedAmount, Perpetuity
-from exactdcf.audit.find.timing import halved_stub
+from exactdcf.audit.find.timing import halved_stub, is_half_early
 from exactdcf.audit.findings import ERROR, NOTE, WARNING, Finding
 from exactdcf.audit.fixes import Fixes, one_plus, rediscount, swapped, typed
 from exactdcf.figures import amount, percent
@@ -49,9 +49,9 @@ def over_rates(
 
 def in_mid_year(reading: FoundValuation) -> bool:
     """Whether yearly flows are meant to stand in mid-year, even if they count wrongly from a first stub."""
-    return reading.mid_period or bool(
-        same(reading.length, 1, 0.01) and halved_stub(reading.algebra, reading.flows[0])
-    )
+    first, last = reading.flows[0], reading.flows[-1]
+    halved = halved_stub(reading.algebra, first) or is_half_early(reading.algebra, last)
+    return reading.mid_period or bool(halved and same(reading.length, 1, 0.01))
 
 
 def retimed(

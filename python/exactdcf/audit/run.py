@@ -287,6 +287,8 @@ def _same_cause(one: Finding, other: Finding) -> bool:
         return True
     if {one.place, *one.fixes}.isdisjoint({other.place, *other.fixes} - {None}):
         return False
+    if (one.code, other.code) == ("pasted-result", "typed-terminal-value"):
+        return True
     if one.fixes and one.fixes.items() <= other.fixes.items():
         return True
     return bool(one.impact and other.impact) and math.isclose(

@@ -8,7 +8,7 @@ from itertools import pairwise, takewhile
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.discounting import Discounting
-from exactdcf.audit.find.expressions import links, summands
+from exactdcf.audit.find.expressions import CellValue, links, summands
 from exactdcf.audit.find.factors import PRESENT, figures_of, titles
 from exactdcf.audit.find.lines import ACROSS, moved, step_of
 from exactdcf.audit.find.meanings import Meaning
@@ -31,12 +31,13 @@ _AN_AMOUNT = 15  # a smaller figure within a product may be a rate or a period
 
 @dataclass(frozen=True)
 class LabelledValuation:
-    """`formula` is what the labels say that `place` holds. `dead` are its parts that discount nothing."""
+    """`formula` is what the labels say that `place` holds."""
 
     place: Place
     flows: list[Place]
     rate: Place
-    dead: list[Place]
+    dead: list[Place]  # what stands for the flows, and discounts nothing
+    dead_end: Place | None  # the same, for the terminal value
     formula: Node
 
 
@@ -46,9 +47,9 @@ def labelled_valuations(book: Book) -> Iterator[LabelledValuation]:
     algebra = WorkbookAlgebra(book)
     sums = {cell: parts for cell in cells if (parts := _parts(algebra, cell))}
     discounting = Discounting(algebra) if sums else None
-    for place, parts in sums.items():
-        if discounting and (found := _valuation(discounting, place, parts)):
-            yield found
+    found = [each for place in sums if discounting and (each := _valuation(discounting, place, sums[place]))]
+    later = {cell for each in found for cell in graph_of(book).dependents(each.place)}
+    return (each for each in found if each.place not in later)
 
 
 def _name(book: Book, cell: Place) -> str:
@@ -92,15 +93,18 @@ def _valuation(discounting: Discounting, place: Place, parts: list[Place]) -> La
     if periods:
         powers = Binary("^", base, Ref.to(periods[0], periods[-1]))
         formula, last = Call("SUMPRODUCT", (Binary("/", line, powers),)), Ref.to(periods[-1])
-    dead = [] if place in discounting.discounted and not live else [c for c in present if c not in live]
+    inline = not all(
+        isinstance(part, CellValue) for _, part in summands(algebra.formula(place) or algebra.cell(place))
+    )
+    dead, dead_end = [] if inline else [cell for cell in present if cell not in live], None
     terminal = _terminal_value(discounting, place, flows[-1])
     for cell in (cell for cell in parts if cell not in present):
         added: Node = Ref.to(cell)
         if terminal and ends == [cell] and cell not in live:
             added = Binary("/", Ref.to(terminal), Binary("^", base, last))
-            dead += [cell] if dead else []
+            dead_end = None if inline else cell
         formula = Binary("+", formula, added)
-    return LabelledValuation(place, flows, rate, dead, formula)
+    return LabelledValuation(place, flows, rate, dead, dead_end, formula)
 
 
 def _nearest(cells: list[Place], place: Place) -> list[Place]:

@@ -6,7 +6,7 @@ from itertools import takewhile
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.capital import multiplied
-from exactdcf.audit.find.expressions import Expr, Power, factors, links
+from exactdcf.audit.find.expressions import Expr, Power, factors, links, summands
 from exactdcf.audit.find.factors import FACTOR, PRESENT, figures_of, titles
 from exactdcf.audit.find.lines import ACROSS, DOWN, moved
 from exactdcf.audit.find.terminal import DiscountedAmount
@@ -78,6 +78,12 @@ def halved_stub(algebra: WorkbookAlgebra, flow: DiscountedAmount) -> Expr | None
     return next(
         (s for s in stubs if s.value < _WHOLE and abs(s.value / 2 - flow.time) < _DAY < flow.time), None
     )
+
+
+def is_half_early(algebra: WorkbookAlgebra, flow: DiscountedAmount) -> bool:
+    """Whether half a year is taken off a flow's period."""
+    parts = (part for power in _powers(algebra, flow) for part in summands(algebra.source(power.exponent)))
+    return any(sign == -1 and part.value == 0.5 and not _is_years(algebra, part) for sign, part in parts)
 
 
 def _is_years(algebra: WorkbookAlgebra, part: Expr) -> bool:

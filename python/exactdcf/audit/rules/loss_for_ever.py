@@ -18,4 +18,4 @@ def check(reading: FoundValuation) -> Findings:
                     f"The perpetuity in {p.spread.at} pays out {amount(-p.first)} a year for ever, though "
                     f"the years before {last} bring cash in. Start it from a normal year."
                 )
-                yield Finding(WARNING, p.spread.at, message, (item.place, last), certain=False)
+                yield Finding(WARNING, last, message, (item.place,), certain=False)

@@ -38,4 +38,9 @@ def check(audited: AuditedBook) -> Findings:
             f"{span(found.flows)}. Check the timing of the suggested formula."
         )
         place, *others = *found.dead, found.place
+        if (end := found.dead_end) and end in book.formulas and found.dead:
+            lost = f"{end} is added as the terminal value's present value, and holds no discounted amount."
+            yield Finding(WARNING, end, lost, (found.place,), certain=False)
+        elif end:
+            others.append(end)
         yield Finding(NOTE if sound else WARNING, place, message, tuple(others), {found.place: found.formula})

@@ -32,6 +32,8 @@ def check(audited: AuditedBook) -> Findings:
     if audited.mended:
         return  # `no-present-values` has said so
     values = [reading.place for reading in audited.readings[:1]]
+    if values and values[0] in audited.mended:
+        return  # `no-present-values` is about that
     level = values or list(called(book, Meaning.FIRM_VALUE))
     if not values or not bridge_of(audited.readings[0]).price:
         level += called(book, Meaning.PRICE)

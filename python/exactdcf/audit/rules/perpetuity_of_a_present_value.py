@@ -2,14 +2,16 @@
 
 from exactdcf.audit.find.discounting import Term
 from exactdcf.audit.find.expressions import CellValue, Expr, links
+from exactdcf.audit.find.lines import ACROSS, moved, shape
 from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.audit.fixes import replaced, typed
 from exactdcf.audit.rule import ERROR, AuditRule, Finding, Findings, FoundValuation, Stage
+from exactdcf.formulas.graph import graph_of
 from exactdcf.grid import Place
 
 WRONG = {"B24": "=G12*(1+B23)/(B22-B23)"}
 RIGHT = {"B24": "=G10*(1+B23)/(B22-B23)"}
-_MOST_TERMINALS = 4
+_MOST_TERMINALS, _MOST_READERS = 4, 20
 _DEEPEST = 5  # cells from the terminal value's present value down to the flow's
 
 
@@ -17,6 +19,8 @@ _DEEPEST = 5  # cells from the terminal value's present value down to the flow's
 @AuditRule(Stage.DISCOUNTING, 4, ERROR, WRONG, RIGHT, "terminal-value")
 def check(reading: FoundValuation) -> Findings:
     present = {cell for flow in reading.flows for cell in flow.trail.cells()}
+    last = reading.cells[-1:] + [moved(cell, reading.step) for cell in reading.cells[-1:] if reading.step]
+    present |= {each for cell in last for each in _present_values(reading, cell)}  # the sum may miss them
     for item in reading.terminals[:_MOST_TERMINALS]:
         for link in _built_on(reading, item, present)[:1]:
             match reading.discounting.terms(link.target):
@@ -29,6 +33,16 @@ def check(reading: FoundValuation) -> Findings:
                         )
                         fixes = replaced(reading.algebra, [(link, typed(flow))])
                         yield Finding(ERROR, link.at, message, (item.place,), fixes)
+
+
+def _present_values(reading: FoundValuation, flow: Place) -> list[Place]:
+    readers = graph_of(reading.book).dependents(flow)[:_MOST_READERS]
+    found = [cell for cell in readers if cell in reading.discounting.discounted]
+    return [
+        cell
+        for cell in found
+        if shape(reading.book, cell) == shape(reading.book, moved(cell, reading.step or ACROSS, -1))
+    ]
 
 
 def _built_on(reading: FoundValuation, item: DiscountedAmount, present: set[Place]) -> list[CellValue]:
