@@ -41,6 +41,7 @@ RESTORED = {
         {"B24": "=G12*(1+B23)/(B22-B23)", "B26": "=SUM(C12:F12)+B25"},
         "perpetuity-of-a-present-value short-range",
     ),
+    "a present value that is compounded back": ({"B24": "=G12*(1+B22)^5*(1+B23)/(B22-B23)"}, ""),
     "the terminal value alone": ({"B26": "=B25"}, "no-present-values"),
     "all amounts discounted in one lump": ({"B26": "=(SUM(C10:G10)+B24)/(1+B22)^5"}, "no-present-values"),
     "present values that compound": ({"C12:G12": "=C10*(1+$B$22)^C2"}, "compounded"),
@@ -64,6 +65,10 @@ RESTORED = {
     ),
 }
 FOUND = {
+    "three quarters of a year, dated at the whole year's middle": (
+        {"A13": "Stub", "B13": 0.75, "C2:G2": [0.25, 1.25, 2.25, 3.25, 4.25], "C12": "=C10*B13*C11"},
+        "",
+    ),
     "a perpetuity of another row of flows": (
         {"A13": "Operating cash flow", "C13:G13": "=C10+C7", "B24": "=G13*(1+B23)/(B22-B23)"},
         "perpetuity-of-earnings",

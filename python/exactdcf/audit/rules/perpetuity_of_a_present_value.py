@@ -62,4 +62,6 @@ def _is_discounted_again(reading: FoundValuation, item: DiscountedAmount, flow: 
     """For about as long as the flow was: a half year more or less only moves it to the year's end."""
     again = [part for part in item.term.discounts if part not in flow.discounts]
     periods = sum(side * found.periods for side, part in again if (found := reading.discounting.factor(part)))
+    if len(again) < len(item.term.discounts):  # all is multiplied out, with any compounding on the way
+        periods = item.time - flow.factor.periods
     return bool(again) and periods >= flow.factor.periods - 0.6 * reading.length and not 0 < periods < 1.4

@@ -26,7 +26,7 @@ def check(reading: FoundValuation) -> Findings:
     match source:
         case Sum(parts=((1, Expr(value=1)), (-1, rest))) if dated or _runs_to_the_end(reading, rest):
             fixes = replaced(algebra, [(source, typed(rest))])
-        case _ if dated:
+        case _ if dated and abs(left - 0.25) > _DAYS:  # with 75% left, the middle of the year is 0.25 away
             fixes = replaced(algebra, [(share, one_less(typed(share)))])
         case _:
             return

@@ -45,7 +45,7 @@ def check(reading: FoundValuation) -> Findings:
         f"{few([number(time) for time in times], 12)} periods. Each should take one more than the one before."
     )
     dated = any(headers(reading.book, [flow.cell for flow in flows if flow.cell]))
-    if dated or min(steps) <= 0:
+    if dated or (min(steps) <= 0 and len(flows) > 3):
         found = rediscounted(reading, ERROR if dated else WARNING, message, targets)
         cells = [cell for flow, _ in wrong for cell in timing_cells(reading.algebra, flow)]
         if fixes := _at_the_source(reading, targets):
