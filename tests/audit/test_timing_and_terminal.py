@@ -132,3 +132,6 @@ def test_a_pasted_terminal_value_is_one_finding(tmp_path):
 
 def test_discounting_that_only_labels_show_is_not_called_checked(tmp_path):
     assert list(audited(tmp_path, PASTED).valuations[0].unchecked) == ["discounting"]
+    result = audited(tmp_path, PASTED, {"B24": 2000, "B25": 1300})
+    assert result.valuations[0].unchecked["terminal_value"].endswith("is typed")
+    assert any((finding.formula or "").startswith("=SUMPRODUCT(C10:G10/") for finding in result.findings)

@@ -6,7 +6,12 @@ from collections.abc import Callable
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.cash_flow import cash_flow_of
 from exactdcf.audit.find.reading import FoundValuation
-from exactdcf.audit.find.stages import cost_of_capital_unread, discounting_unread, terminal_value_unread
+from exactdcf.audit.find.stages import (
+    ONLY_DISCOUNTING,
+    cost_of_capital_unread,
+    discounting_unread,
+    terminal_value_unread,
+)
 from exactdcf.audit.findings import STAGES
 from exactdcf.grid import Place
 
@@ -54,5 +59,8 @@ def unchecked_stages(
         else:
             why = "the valuation could not be read again after a fix: make the fixes, and audit it again"
         return dict.fromkeys(STAGES, why)
-    own = {"discounting": f"{fixed.place} could be read only with its suggested formula"} if rewritten else {}
-    return {stage: why for stage in STAGES if (why := own.get(stage) or _UNREAD[stage](fixed))}
+    reasons = {stage: _UNREAD[stage](fixed) for stage in STAGES}
+    if rewritten:
+        reasons["discounting"] = f"{fixed.place} could be read only with its suggested formula"
+        reasons["terminal_value"] = terminal_value_unread(fixed).removesuffix(ONLY_DISCOUNTING)
+    return {stage: why for stage, why in reasons.items() if why}

@@ -4,6 +4,8 @@ from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.reading import FoundValuation
 from exactdcf.audit.find.terminal import exit_multiple
 
+ONLY_DISCOUNTING = ", so only its discounting was checked"
+
 
 def cost_of_capital_unread(reading: FoundValuation) -> str:
     built = built_rates(reading)[0]
@@ -31,5 +33,5 @@ def terminal_value_unread(reading: FoundValuation) -> str:
                 and reading.algebra.tree(reading.algebra.cells(reading.algebra.cell(item.cell))[-1]) is None
             )
             kind = "typed" if typed else "neither a perpetuity nor a multiple"
-            return f"the amount in {item.place} is {kind}, so only its discounting was checked"
+            return f"the amount in {item.place} is {kind}{ONLY_DISCOUNTING}"
     return ""

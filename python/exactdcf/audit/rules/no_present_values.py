@@ -37,10 +37,12 @@ def check(audited: AuditedBook) -> Findings:
             f"The value in {found.place} {problem}. By the labels, the flows are those in "
             f"{span(found.flows)}. Check the timing of the suggested formula."
         )
-        place, *others = *found.dead, found.place
+        others = list(found.dead)
         if (end := found.dead_end) and end in book.formulas and found.dead:
             lost = f"{end} is added as the terminal value's present value, and holds no discounted amount."
             yield Finding(WARNING, end, lost, (found.place,), certain=False)
         elif end:
             others.append(end)
-        yield Finding(NOTE if sound else WARNING, place, message, tuple(others), {found.place: found.formula})
+        yield Finding(
+            NOTE if sound else WARNING, found.place, message, tuple(others), {found.place: found.formula}
+        )
