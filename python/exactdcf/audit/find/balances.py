@@ -11,7 +11,7 @@ from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.nearby import titled
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.reading import FoundValuation
-from exactdcf.audit.find.summands import FLOWS, Summand, is_unit
+from exactdcf.audit.find.summands import FLOWS, Summand, is_unit, meaning_of
 from exactdcf.audit.find.years import year_of
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.calculate import NotComputable, Scenario
@@ -122,8 +122,14 @@ def is_in_the_flows(reading: FoundValuation, cell: Place) -> bool:
     if not held or not feeds_the_flows(reading, cell):
         return False
     now, more = (Scenario(reading.book, {**fixes, cell: held * times}) for times in (1, 2))
+    readers = graph_of(reading.book).dependents(cell)
+    working = [each for each in readers if meaning_of(reading.book, each) is Meaning.WORKING_CAPITAL]
+
+    def rise(each: Place) -> float:
+        return (more.number(each) or 0) - (now.number(each) or 0)
+
     try:
-        moves = [abs((more.number(flow) or 0) - (now.number(flow) or 0)) for flow in reading.cells[:2]]
+        moves = [*(abs(rise(flow)) for flow in reading.cells[:2]), *map(rise, working[:1])]
     except NotComputable:
         return True
     return max(moves) > _MOST_INTEREST * abs(held)
