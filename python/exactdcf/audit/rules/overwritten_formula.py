@@ -9,7 +9,8 @@ from itertools import islice
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.feeding import feeding_of
 from exactdcf.audit.find.lines import ACROSS, DOWN, Step, headers, moved, shape
-from exactdcf.audit.find.years import year_of
+from exactdcf.audit.find.nearby import first_year
+from exactdcf.audit.find.years import YearHeading, year_of
 from exactdcf.audit.rule import NOTE, WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.figures import amount, count, few
 from exactdcf.formulas import nodes
@@ -63,7 +64,8 @@ def check(audited: AuditedBook) -> Findings:
     ]:
         aside += lines.pop(line)
     flows = {cell for reading in audited.readings for cell in reading.cells}
-    found = [_finding(book, fixes, step, flows) for (step, *_), fixes in lines.items()]
+    start = first_year(audited.readings[0]) if audited.readings else None
+    found = [_finding(book, fixes, step, flows, start) for (step, *_), fixes in lines.items()]
     # Many typed numbers are a habit, not slips, and so they stay in the consistent value.
     habit = sum(len(finding.fixes) for finding in found if finding.certain) > _MOST_SLIPS
     yield from (replace(finding, certain=False) if habit else finding for finding in found)
@@ -101,19 +103,28 @@ def _gives(book: Book, fix: Node, cell: Place) -> bool:
     return False
 
 
+def _is_past(book: Book, cell: Place, start: YearHeading | None) -> bool:
+    year = year_of(book, cell)
+    return bool(year and start and year.is_calendar and year.year < start.year and not year.forecast)
+
+
 def _is_assumption(book: Book, cell: Place) -> bool:
     label, small = labels.label(book, cell), abs(book.number(cell) or 0) < 1
     named = _NOT_AN_AMOUNT.search(label) or (small and _ASSUMPTION.search(label))
     return bool(named) or (isinstance(book.shown(cell), Percent) and "factor" not in label.lower())
 
 
-def _finding(book: Book, fixes: dict[Place, Node], step: Step, flows: set[Place]) -> Finding:
+def _finding(
+    book: Book, fixes: dict[Place, Node], step: Step, flows: set[Place], start: YearHeading | None
+) -> Finding:
     first = next(iter(fixes))
     more = f", as in {few(list(fixes)[1:])}" if len(fixes) > 1 else ""
     line = "row" if step == ACROSS else "column"
     message = f"In {first}, {amount(book.number(first) or 0.0)} is typed into a {line} of formulas{more}. "
     if first not in flows and references(fixes[first]) == [Ref.to(moved(first, step, -1))]:
         excuse = "The others only carry on from the period before, so it may be a new assumption."
+    elif flows.isdisjoint(fixes) and all(_is_past(book, cell, start) for cell in fixes):
+        excuse = "It stands in a past year, so it may be the figure that was reported."
     elif _is_assumption(book, first):
         excuse = "It is a rate or a ratio, so it may be an assumption."
     else:

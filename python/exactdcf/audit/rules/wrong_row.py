@@ -135,6 +135,7 @@ def _misread(row: Summand, called: Meaning | str) -> Place | None:
             return cell
         if read:
             wrong = read != called and _cannot_be(called, read) and not _also_called(book, row.place, read)
+            wrong = wrong and not _also_called(book, cell, called)
             if read in _STOCKS and called in _OF_A_PERIOD and not _is_every_period(row):
                 return None  # a lone figure may stand behind the label of another block
             return cell if wrong and not (called is Meaning.DEBT and _RAISED.search(label)) else None
@@ -164,7 +165,7 @@ def _also_called(book: Book, cell: Place, read: Meaning | str) -> bool:
     if meaning(label_of(book, cell).partition("/")[2].strip(" ()")) is read:
         return True  # it has two names, as in `Loans / (repayment)`
     left = (book.value(Place(cell.sheet, cell.row, column)) for column in range(1, cell.column))
-    return meaning(next((text for text in left if isinstance(text, str)), "")) is read
+    return _kind(next((text for text in left if isinstance(text, str)), "")) == read
 
 
 def _relinked(row: Summand) -> Fixes:
