@@ -7,7 +7,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 
-WRONG = {"A13": "Interest income", "C13:G13": 8, "C4:G4": "=C3*0.18+C13"}
+WRONG = {"A13": "Interest income", "C13:G13": 20, "C4:G4": "=C3*0.18+C13"}
 RIGHT = {"C4:G4": "=C3*0.18"}
 _EARNED = words(
     r"^(?!.*(before|excl|\bnet\b|expense))"
@@ -17,16 +17,17 @@ _EARNED = words(
 _NET = words(r"\bnet\b|income|other")
 _HELD = (Meaning.CASH, Meaning.NET_CASH, Meaning.INVESTMENTS)
 _OPENED = PROFITS | {None, Meaning.TAX, Meaning.INTEREST, Meaning.OPERATING_FLOW}
-_LEAST = 0.02  # of the flow
+_LEAST = 0.045  # of the last flow, on which most of the value rests
 _MOST_YEARS = 15
 
 
 @AuditRule(Stage.CASH_FLOW, 104, WARNING, WRONG, RIGHT)
 def check(reading: FoundValuation) -> Findings:
     cash = cash_flow_of(reading)
-    found = [(flow, rows) for flow in cash.flows[:_MOST_YEARS] if (rows := _earned(flow))]
+    flows = [flow for flow in cash.flows[:_MOST_YEARS] if len(flow.rows) >= len(cash.flows[0].rows)]
+    found = [(flow, rows) for flow in flows if (rows := _earned(flow))]
     rows = [row for _, each in found for row in each if row.amount > 0]
-    if not any(_share(flow, each) > _LEAST for flow, each in found):
+    if not found or found[-1][0] is not flows[-1] or not _share(*found[-1]) > _LEAST:
         return
     added = [item for item in bridge_of(reading).of(*_HELD) if item.amount > 0]
     balances = [part for row in rows for part in row.parts if part.meaning in _HELD]
@@ -61,7 +62,9 @@ def _earned(flow: BuiltFlow) -> list[Summand]:
     back = (row for row in rows if row.meaning is Meaning.INTEREST and row.weight > 0 and opens(row))
     if any(not row.parts and _NET.search(row.label) for row in back):
         return []  # the net interest that is added back may take the income out again
-    return list(filter(_is_earned, rows))
+    origins = {row.cells[-1] for row in rows if _is_earned(row)}
+    rows = [row for row in rows if row.cells and row.cells[-1] in origins]
+    return [] if any(row.weight <= -flow.unit for row in rows) else rows  # it is taken out in full
 
 
 def _is_earned(row: Summand) -> bool:
