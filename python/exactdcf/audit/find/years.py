@@ -96,7 +96,7 @@ def quarter_of(book: Book, place: Place) -> str:
             return shown
         if isinstance(shown, date):
             beside = (book.shown(moved(cell, ACROSS, side)) for side in (-1, 1))
-            gaps = [abs((day - shown).days) for day in beside if isinstance(day, type(shown))]
+            gaps = [abs(day.toordinal() - shown.toordinal()) for day in beside if isinstance(day, date)]
             if gaps and all(80 < gap < 100 for gap in gaps):
                 return f"{shown:%Y-%m-%d}"
         if read and (year := year_of(book, moved(cell, DOWN))) and year.is_calendar and year.cell == cell:
