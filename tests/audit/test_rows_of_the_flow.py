@@ -185,6 +185,7 @@ def test_depreciation_within_a_balancing_cost_cancels_out(tmp_path):
         ("Income tax (expense) benefit", Meaning.TAX),
         ("Net Loss (Gain) from Interest", Meaning.INTEREST),
         ("Results from operating activities", Meaning.EBIT),
+        ("Net Oper. Profit After Tax (NOPAT)", Meaning.NOPAT),
         ("Servicio de la deuda", Meaning.BORROWING),
     ],
 )

@@ -75,7 +75,7 @@ _WHOLE = {
     rf"|({_CASH_FLOW}) (available )?(to|for) (the )?(equity|shareholder)",
     Meaning.FIRM_FLOW: rf"\bfcff|\bufcf|(un.?lever\w+|debt.free) (free )?({_CASH_FLOW})"
     rf"|({_CASH_FLOW}) ((to|for) (the )?firm|\(un.?lever)",
-    Meaning.NOPAT: r"^\W*(ebita?|operating (income|profit))\W*x?\W*\(1 ?[-–−]",
+    Meaning.NOPAT: r"^\W*(ebita?|operating (income|profit))\W*x?\W*\(1 ?[-–−]|after tax\w* \(nopl?at\)",
     Meaning.TAX_SHIELD: rf"^(?!.*before)(?=.*({_DEPRECIATION})).*([*×]|\bx\b)\W*(tax|t\b)",
     Meaning.WORKING_CAPITAL_CHANGE: rf"^(?!.*(before|after|excl))"
     rf"(?=.*({_CHANGE}|invest\w* in|addition|\bnew\b|cash from|capital invest))"

@@ -40,7 +40,7 @@ def _after_interest(flow: BuiltFlow) -> list[Edit]:
     if rows := charged(flow.rows):
         return [dropped(row) for row in rows]
     start = flow.start
-    below = [] if start and start.meaning is Meaning.NET_INCOME else flow.below
+    below = start.parts if start and start.meaning is Meaning.NET_INCOME else flow.below
     added_back = (row for row in (*flow.unknown, *below) if row.amount > 0)
     if start is None or any(row.meaning is Meaning.INTEREST or row in flow.rows for row in added_back):
         return []
