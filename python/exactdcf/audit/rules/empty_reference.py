@@ -10,6 +10,7 @@ from exactdcf.audit.find.nearby import first_year
 from exactdcf.audit.find.summands import label_of, meaning_of
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
+from exactdcf.audit.rules import missing_anchor, wrong_year
 from exactdcf.formulas.book import Book
 from exactdcf.grid import Place
 
@@ -32,8 +33,12 @@ def check(audited: AuditedBook) -> Findings:
         kind, year = meaning_of(book, cell), year_of(book, cell)
         forecast = first and year and year.is_calendar == first.is_calendar and year.year >= first.year
         matters = kind in _BALANCES or (kind in OF_A_PERIOD and forecast)
-        if matters and (empty := _empty(feeding, cell)) and _is_astray(book, empty, kind in _BALANCES):
+        if matters and (empty := _empty(feeding, cell)) and _is_astray(book, cell, empty):
             found[cell] = empty
+    if found:  # a rule that knows why the reference went astray has said so
+        causes = (each for rule in (missing_anchor, wrong_year) for each in rule.check.findings(audited))
+        explained = {cell for each in causes for cell in (*each.cells, *each.fixes)}
+        found = {cell: empty for cell, empty in found.items() if cell not in explained}
     for line in by_line(book, found)[:1]:
         cell = line[0]
         message = f"{label_of(book, cell)!r} in {cell} is zero, since it reads {found[cell]}, which is empty."
@@ -50,11 +55,11 @@ def _empty(feeding: Feeding, cell: Place) -> Place | None:
     return next((part.target for part in parts if book.value(part.target) is None), None)
 
 
-def _is_astray(book: Book, empty: Place, balance: bool) -> bool:
+def _is_astray(book: Book, cell: Place, empty: Place) -> bool:
     """Whether it is in no labelled row, or just past its row's figures. Else it is an input that is nil."""
     if not title(book, empty, across=True):
         return True
-    if balance:
+    if meaning_of(book, cell) in _BALANCES:
         return bool(book.number(moved(empty, ACROSS, -1))) and year_of(book, empty) is None
     return _ends_early(book, empty)
 

@@ -18,7 +18,8 @@ RIGHT = {"B15": "=AVERAGE(J15:J18)"}
 
 _GATHERING = names("SUM AVERAGE MEDIAN")
 _STATISTICS = names("AVERAGE MEDIAN MIN MAX")
-_A_RESULT = labels.words(r"total|\bnet\b|%|margin|growth|memo|rate|days|ratio")
+_A_RESULT = labels.words(r"total|\bnet\b|%|margin|growth|memo|rate|days|ratio|number|count|units")
+_APART = 3  # a figure that is so many times the total is of another kind
 
 
 @AuditRule(Stage.MECHANICS, 112, WARNING, WRONG, RIGHT)
@@ -56,6 +57,7 @@ def _slip(book: Book, cell: Place, ref: Ref) -> tuple[Ref, str] | None:
     alike = book.format(before) == book.format(first) and (before in book.formulas) == (
         first in book.formulas
     )
+    alike = alike and abs(book.number(before) or 0) < _APART * abs(book.number(cell) or 0)
     heading = (year := year_of(book, first)) and (year.cell == before or year.step[0])
     if cell == moved(last, DOWN) and named and alike and not heading and not _A_RESULT.search(named):
         return resized(ref, 1, 0), f"leaves out {named!r} in {before.cell}"
