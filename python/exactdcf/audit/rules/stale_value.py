@@ -48,12 +48,14 @@ def _from_a_part(reading: FoundValuation) -> Findings:
     parts = {cell for item in reading.terminals for cell in (item.place, *item.trail.cells())} - {
         reading.place
     }
+    sizes = [size for item in reading.terminals if item.perpetuity for size in (item.amount, item.present)]
     fed = graph.downstream([reading.place])
     for label, cell in titled(book, Meaning.EQUITY_VALUE):
         formula = algebra.formula(cell)
         if not formula or cell in fed or _LATER.search(label) or reading.place in graph.downstream([cell]):
             continue
         read = [link for link in links(formula) if parts.intersection(algebra.cells(link))]
+        read = [link for link in read if any(same(link.value, size) for size in sizes)]
         others = (link for link in links(formula) if link not in read)
         alone = len(read) == 1 and not any(link.target in reading.discounting.discounted for link in others)
         if alone and any(meaning_of(book, each) is Meaning.PRICE for each in graph.dependents(cell)):
