@@ -50,7 +50,7 @@ def _is_a_base(book: Book, cell: Place, source: Place) -> bool:
     own, label = year_of(book, cell), label_of(book, cell)
     link = isinstance(book.tree(cell), Ref)  # under a year, that is `wrong-year`
     asked = (own and own.is_calendar and (link or own.year <= year.year + 1)) or str(year.year)[2:] in label
-    asked = asked or (own and own.year == year.year % 100)
+    asked = asked or bool(own and own.year == year.year % 100)
     return year.is_calendar and not year.forecast and not asked and not _MEANT.search(label)
 
 
