@@ -141,7 +141,7 @@ MISTAKES = {
         "B12",
         VALUE - 400,
     ),
-    "a period repeated": (row(5, [1, 2, 2, 4, 5]), TIMING_ERROR, "E8", VALUE),
+    "a period repeated": (row(5, [1, 2, 2, 4, 5]), TIMING_ERROR, "E5", VALUE),
     "rate not fixed": (
         dict(
             zip(row(7, ""), (f"=1/(1+{a}1)^{b}5" for a, b in zip("BCDEF", "CDEFG", strict=True)), strict=True)
