@@ -60,7 +60,7 @@ def _at_the_source(reading: FoundValuation, targets: list[tuple[DiscountedAmount
     factors: Fixes = {}
     for flow, target in targets:
         match timing_cells(algebra, flow):
-            case [period, _] if algebra.tree(period) is None:
+            case [period, _] if algebra.tree(period) is None and same(algebra.cell(period).value, flow.time):
                 periods[period] = Number(target.periods)
         match flow.term.discounts:
             case [(1, CellValue(target=cell))]:
