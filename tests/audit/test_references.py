@@ -60,6 +60,11 @@ SLIPS = {
         {"C7:G7": "=Plan!B2"},
         "wrong-year",
     ),
+    "a shifted row that is drawn on past its source": (
+        PLAN | {"C7:G7": "=Plan!C2"},
+        {"C7:F7": "=Plan!B2", "G7": "=Plan!E2*1.05"},
+        "wrong-year",
+    ),
     "balances a year late": (BALANCES, {"C40:G40": "=Plan!B3", "B40": 57}, "wrong-year"),
     "a base year that is a quarter": (
         HISTORY

@@ -62,6 +62,7 @@ _LINES: dict[str, set[Meaning]] = {
     r"(r ?& ?d|research (and|&) development)( expenses?)?": {Meaning.CAPEX},
     r"(accounts? |trade )?receivables?": _WORKING,
     r"inventor(y|ies)": _WORKING,
+    r"loans (and|n|&) advances": _WORKING,
     r"(accounts? |trade )?payables?": _WORKING,
     r"goodwill": {Meaning.CAPEX, Meaning.DEPRECIATION},
     r"retained earnings": {Meaning.NET_INCOME},

@@ -57,7 +57,9 @@ def check(audited: AuditedBook) -> Findings:
             settled.add(row)
     first = first_year(audited.readings[0]) if slips and audited.readings else None
     between: dict[object, list[Finding]] = defaultdict(list)  # headers that disagree are one cause
-    for cells in by_line(book, slips):
+    for line in by_line(book, slips):
+        # The years after its source has ended are drawn from the last one, and show no shift.
+        cells = [cell for cell in line if cell == line[0] or not _reads_on(slips, cell)]
         each = [slip for cell in cells for slip in slips[cell]]
         ref, own, other = each[0]
         offsets = {other.year - own.year for _, own, other in each}
@@ -93,6 +95,12 @@ def check(audited: AuditedBook) -> Findings:
         fixes = {cell: fix for each in (finding, *others) for cell, fix in each.fixes.items()}
         named = tuple(cell for each in (finding, *others) for cell in each.cells)
         yield replace(finding, message=finding.message + also, others=named, fixes=fixes)
+
+
+def _reads_on(slips: dict[Place, list[Slip]], cell: Place) -> bool:
+    """Whether a cell reads just what the period before it does."""
+    before = slips.get(moved(cell, slips[cell][0][1].step, -1), [])
+    return [ref for ref, *_ in before] == [ref for ref, *_ in slips[cell]]
 
 
 def _is_mutual(book: Book, ref: Ref, own: YearHeading, other: YearHeading) -> bool:
