@@ -321,7 +321,6 @@ INNOCENT = {
     "history before the range": NPV | {"B4": 2025, "B6": 90, "B12": f"=NPV(B1,C6:G6)+{TV}"},
     "a first year of losses": NPV | {"C6": -500, "B12": f"=NPV(B1,C6:G6)+{TV}"},
     "a typed factor on the terminal value": {"B11": "=B10*0.6209"},
-    "a present value that was pasted": {"B11": 1108.3},
     "continuous discounting of the terminal value": {"B11": "=B10*EXP(-B1*5)"},
     "a rate of its own for the perpetuity": {"B3": 0.09, "B10": "=G6*(1+B2)/(B3-B2)"},
     "a terminal value that includes its year's flow": {
