@@ -107,6 +107,39 @@ KINDS = {
         {"C10:G10": "=C4-C5-C7-C9+C13"},
         "depreciation-not-added-back",
     ),
+    "tax loses its minus sign from the second year": (
+        {"C5:G5": "=-C4*$B$19", "C10:G10": "=C4+C5+C6-C7-C9"},
+        {"D5:G5": "=D4*$B$19"},
+        "tax-sign",
+    ),
+    "tax is added, and the first year makes a loss": (
+        {"C4": -20},
+        {"C10:G10": "=C4+C5+C6-C7-C9"},
+        "tax-sign",
+    ),
+    "D&A is added beside a share of NOPAT that is reinvested": (
+        {"A13": "NOPAT", "C13:G13": "=C4-C5", "A7": "Reinvestment", "C7:G7": "=C13*0.2", "C9:G9": None}
+        | {"C10:G10": "=C13-C7"},
+        {"C10:G10": "=C13-C7+C6"},
+        "row-twice",
+    ),
+    "a change that is typed as the sum of a statement's lines": (
+        statement(("Change in working capital", "=-31+12-9+22")),
+        SUBTRACTED,
+        "working-capital-sign",
+    ),
+    "the financing activities are in the flow to the firm": (
+        {"A40:A41": ["Cash flow before financing", "Cash flow from financing activities"], "A10": "FCFF"}
+        | {"C40:G40": "=C4-C5+C6-C7-C9", "C41:G41": "=C3*0.02", "C10:G10": "=C40"},
+        {"C10:G10": "=C40+C41"},
+        "financing-in-flow",
+    ),
+    "EBITDA passes by the cost of sales": (
+        {"A40:A43": ["Sales", "Cost of sales", "Total operating expenses", "EBITDA"], "C40:G40": "=C3"}
+        | {"C41:G41": "=C40*0.57", "C42:G42": 220, "C43:G43": "=C40-C41-C42", "C4:G4": "=C43-C6"},
+        {"C43:G43": "=C40-C42"},
+        "cost-left-out",
+    ),
 }
 NET_INCOME = {"A40:A41": ["Interest", "Net income"], "C40:G40": 30, "C41:G41": "=(C4-C40)*(1-$B$19)"}
 PILED_UP = {
@@ -142,7 +175,34 @@ REPORTED = {
     ),
     "an empty tax rate": ({"C5:G5": "=C4*$B$13"}, "unlikely-tax"),
     "the rise since the first year": ({"C9:G9": "=C8-$B$8"}, "working-capital-level"),
+    "a typed balance is added": (
+        {"B8:G8": None, "A9": "NWC", "C9:G9": [21, 22, 22, 23, 24]} | ADDED,
+        "working-capital-level",
+    ),
+    "the first change is the balance": ({"B3": None, "B8": None, "C9": "=C8"}, "no-opening-balance"),
+    "last year's EBITDA is the reported operating income": (
+        {"A13": "EBITDA", "B13": 230, "C13:G13": "=C3*0.23", "C4:G4": "=C13-C6"}
+        | {"A40": "Operating income", "B40": 230},
+        "depreciation-differs",
+    ),
+    "much other income": ({"A13": "Other income", "C13:G13": 40, "C4:G4": "=C3*0.18+C13"}, "income-on-cash"),
     "interest on profits that are paid out": (PILED_UP | {"B28": "=B26"}, "income-on-cash"),
+}
+
+
+SOUND = {
+    "a little other income": {"A13": "Other income", "C13:G13": 12, "C4:G4": "=C3*0.18+C13"},
+    "the year's tax is called payable": {"A5": "Tax payable"},
+    "taxable income with no interest in it": {"A4": "EBITDA", "A13": "Taxable income", "C13:G13": "=C4-C6"}
+    | {"C5:G5": "=C13*$B$19", "C10:G10": "=C4-C5-C7-C9"},
+    "a credit outweighs the costs": {"A40:A42": ["Mining", "By-product credit", "Total opex"]}
+    | {"C40:G40": 30, "C41:G41": -40, "C42:G42": "=C40+C41", "C4:G4": "=C3*0.18-C42"},
+    "a cost that is held at last year's figure": {"A40:A44": ["Sales", "SG&A", "R&D", "Other costs", "EBIT"]}
+    | {"B40:G40": "=B3", "B41:B43": [600, 200, 20], "C41:G41": "=C40*0.6", "C42:G42": "=C40*0.2"}
+    | {"C43:G43": "=$B$43", "B44:G44": "=B40-B41-B42-B43", "C4:G4": "=C44"},
+    "an operating profit that its statement shows to be before D&A": {"A13": "EBITDA", "B13": 230}
+    | {"C13:G13": "=C3*0.23", "C4:G4": "=C13-C6"}
+    | {"A40:A42": ["Operating profit", "Depreciation", "Profit before tax"], "B40:B42": [230, 50, 150]},
 }
 
 
@@ -163,6 +223,11 @@ def test_the_impact_is_the_way_back_to_the_sound_model(tmp_path, name):
 def test_it_is_reported(tmp_path, name):
     slip, code = REPORTED[name]
     assert code in [each.code for each in serious(audited(tmp_path, slip))]
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_it_is_no_mistake(tmp_path, name):
+    assert [finding.message for finding in serious(audited(tmp_path, SOUND[name]))] == []
 
 
 def test_a_table_of_the_analysts_own_keeps_its_own_signs(tmp_path):

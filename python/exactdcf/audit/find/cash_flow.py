@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.bridge import OWED, bridge_of
-from exactdcf.audit.find.expressions import links, product
+from exactdcf.audit.find.expressions import Product, Sum, factors, links, product
 from exactdcf.audit.find.lines import step_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import built_rates
@@ -133,11 +133,21 @@ class CashFlowReading:
             for flow in self.flows
         ]
         totals = [(rows, sign * sum(row.amount for row in rows)) for rows in periods]
-        shown = {row.expr.value > 0 for rows, total in totals if total > 0 for row in rows if row.amount}
+        shown = {each for rows, total in totals if total > 0 for row in rows for each in _signs(row)}
         wrong = [row for rows, total in totals if total < 0 for row in rows if sign * row.amount < 0]
         if shown:
-            return [row for row in wrong if (row.expr.value > 0) in shown]
+            return [row for row in wrong if not shown.isdisjoint(_signs(row))]
         return wrong if 2 * sum(total < 0 for _, total in totals) >= len(totals) else []
+
+
+def _signs(row: Summand) -> Iterator[bool | tuple[bool, ...]]:
+    """Whether a row's figure is positive and, of a product, whether each cell that it multiplies is."""
+    if row.amount:
+        yield row.expr.value > 0
+        origin = row.chain[-1][1]
+        sums = [part for _, part in factors(origin) if isinstance(part, Sum) and part.parts[1:]]
+        if isinstance(origin, Product) and not sums and len(read := list(links(origin))) > 1:
+            yield tuple(link.value > 0 for link in read)
 
 
 _READ: WeakKeyDictionary[FoundValuation, CashFlowReading] = WeakKeyDictionary()

@@ -104,7 +104,8 @@ _BARE = {
     Meaning.NET_INCOME: r"\bnet (income|profit|earnings?)|\bn?pat\b|(profit|income|earnings?) after tax"
     r"|\beps\b|^earnings( per share)?$|profit\W*for the (year|period)|utilidad neta|lucro l[ií]quido",
     Meaning.OPERATING_FLOW: r"\b(cfo|ocf)\b|operating cash ?flow|cash.* (from|by|in) (continuing )?operat",
-    Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})|(total )?deprec).*({_CASH_FLOW})",
+    Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})|(total )?deprec).*({_CASH_FLOW})"
+    rf"|({_CASH_FLOW}) (before|after|pre\b)",
     Meaning.OTHER: r"deferred|accumulated|non.?operating (income|exp)|\bcost of|tax (asset|liab|loss)"
     r"|proceeds from sale|(minimum|required|operating|restricted|trapped) cash|bad debt|doubtful"
     r"|\bcash.(required|needed|burn|consideration|shortfall|held for|trapped|settled)"
@@ -118,7 +119,8 @@ _BARE = {
     Meaning.WORKING_CAPITAL: _WORKING_CAPITAL,
     Meaning.BORROWING: rf"net borrowing|repayment|^\W*(less\W*)?(total )?debt service\W*$"
     rf"|principal|draw.?down|({_DEBT}).*(issu|repa|raised|amorti)"
-    rf"|(issu|proceeds|new|{_CHANGE}).*({_DEBT})",
+    rf"|(issu|proceeds|new|{_CHANGE}).*({_DEBT})"
+    r"|(cash|flows?) .*financing( activit|\W*$)|financing cash ?flow",
     Meaning.DEPRECIATION: _DEPRECIATION,
     Meaning.CAPEX: _CAPEX,
     Meaning.CLAIM: r"^(?!.*(net|gross) minority)"

@@ -26,6 +26,7 @@ _ANOTHER_SECTION = words(r"(investing|financing) activit|balance sheet|total ass
 _A_STATEMENT = r"(cfs?|csf|scf|cash.?flows?(.?(statement|stmt))?|statements? of cash.?flows?)"
 _NAMED_A_STATEMENT = words(rf"^(?!.*(free|discount)).*(\b|_){_A_STATEMENT}$")
 _LINK_TO_A_STATEMENT = words(rf"=([-+]?)'?\[\d+\]{_A_STATEMENT}'?![$\w]+$")  # in another file
+_SIGNED_FIGURES = words(r"=(?=.+-)(?=.+\+)[-+]?[\d.]+([-+]{1,2}[\d.]+){3,}")
 _A_RISE = words(r"^(?!.*dec).*increase")
 
 
@@ -64,13 +65,20 @@ def _reported_as(algebra: WorkbookAlgebra, cell: Place, is_the_forecast: bool) -
         return weight
     if link := _LINK_TO_A_STATEMENT.match(book.formulas.get(cell, "")):
         return -1 if link[1] == "-" else 1
-    if not is_the_forecast and _is_in_a_statement(book, cell):
+    if not is_the_forecast and (_is_in_a_statement(book, cell) or _adds_up_its_lines(book, cell)):
         return 1
     lines = (first for _, first in titled(book, Meaning.WORKING_CAPITAL_CHANGE) if first[:2] != cell[:2])
     for other in (moved(first, ACROSS, far) for first in lines for far in range(_MOST_YEARS)):
         if abs(book.number(other) or 0) == abs(value) and _is_in_a_statement(book, other):
             return 1 if book.number(other) == value else -1
     return int(not is_the_forecast and _is_beside_negative_capex(book, cell))
+
+
+def _adds_up_its_lines(book: Book, cell: Place) -> bool:
+    """Whether a change is typed as a statement lists it: =-2317+584-5046+707+3915."""
+    name = label_of(book, cell)
+    listed = _SIGNED_FIGURES.fullmatch(book.formulas.get(cell, "").replace(" ", ""))
+    return bool(listed) and is_a_change(name) and not _A_RISE.search(name)
 
 
 def _in_the_operating_flow(algebra: WorkbookAlgebra, cell: Place) -> float:

@@ -15,6 +15,7 @@ from exactdcf.formulas.nodes import Call, Ref
 from exactdcf.grid import Place
 
 FLOWS = frozenset({Meaning.FLOW, Meaning.FIRM_FLOW, Meaning.EQUITY_FLOW})
+_TAXED = (Meaning.EBITDA, Meaning.EBIT, Meaning.EBT)
 _LONGEST_CHAIN = 12
 _MOST_PARTS = 40  # a longer sum is a list of data, and is taken as it stands
 _MOST_SEARCHED = 80
@@ -83,11 +84,25 @@ class Summand:
     @cached_property
     def meaning(self) -> Meaning | None:
         """By the nearest label that says more than that it is a flow."""
-        return next((found for found in self.meanings if found not in FLOWS), next(iter(self.meanings), None))
+        found = next((each for each in self.meanings if each not in FLOWS), next(iter(self.meanings), None))
+        return Meaning.TAX if found is Meaning.CURRENT_LIABILITY and self._is_a_tax_charge() else found
+
+    def _is_a_tax_charge(self) -> bool:
+        """`Tax payable` is a balance, unless it is a rate on a profit, or the sum of the period's taxes."""
+        whole = self.chain[-1][0]
+        named = len(self.meanings) == len(self.labels) and all("tax" in each.lower() for each in self.labels)
+        return (
+            named
+            and bool(self.parts)
+            and all(
+                p.meaning in _TAXED or (p.meaning is Meaning.TAX and p.weight == whole) for p in self.parts
+            )
+        )
 
     @property
     def label(self) -> str:
-        return next((label for label in self.labels if meaning(label) is self.meaning), "")
+        named = (label for label in self.labels if meaning(label) is self.meaning)
+        return next(named, self.labels[0] if self.meaning else "")
 
     def weight_of(self, cell: Place) -> float:
         """How often one of its `cells` counts in the whole."""

@@ -2,6 +2,7 @@
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.cash_flow import PROFITS, BuiltFlow, cash_flow_of
+from exactdcf.audit.find.expressions import links
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rewrites import about, rewritten, turned
@@ -14,6 +15,7 @@ _COST = labels.words(
     r"^(?!.*(income|net\b|other|/))\W*(less\W*)?(total )?(cogs|cost of (goods|sales|revenue)|opex"
     r"|sg ?& ?a|r ?& ?d\b|operating (expense|cost)|selling|research|interest expense|finance cost)"
 )
+_CREDIT = labels.words(r"credits?\W*$|by.?product|rebate")
 _ABOVE = PROFITS | {Meaning.REVENUE, Meaning.GROSS_PROFIT}
 _ORDER = [
     Meaning.REVENUE,
@@ -53,11 +55,18 @@ def _costs(whole: Summand, depth: int = 2) -> list[Summand]:
     """Those among its parts, or within a subtotal of its own period."""
     found = []
     for part in whole.parts:
-        if part.amount > 0 and _COST.search("".join(part.labels[:1])):
+        if part.amount > 0 and _COST.search("".join(part.labels[:1])) and not _is_net_of_a_credit(part):
             found.append(part)
         elif depth and part.meaning in (None, Meaning.INTEREST) and _is_a_subtotal(part):
             found += _costs(part, depth - 1)
     return found
+
+
+def _is_net_of_a_credit(cost: Summand) -> bool:
+    """Whether it is negative only since a credit outweighs it, as a mine's by-products may."""
+    read = [cost, *(Summand.at(cost.algebra, link.target) for link in links(cost.chain[-1][1]))]
+    rows = (part for each in read for part in each.parts if part.cells and part.amount * each.amount > 0)
+    return cost.expr.value < 0 and any(_CREDIT.search(part.labels[0]) for part in rows)
 
 
 def _is_a_subtotal(row: Summand) -> bool:

@@ -1,6 +1,7 @@
 """A profit deducts all the costs of its statement but one."""
 
 from itertools import product, takewhile
+from statistics import mode
 
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.cash_flow import PROFITS
@@ -34,6 +35,7 @@ _COST = words(
     r"|restruct|impair|non.?rec|of which|incl|excl|stock|share|amort|deprec|\bper\b))"
     r".*(cogs|\bcosts?\b|\bexp(ense|\b)|\bsg ?&? ?a\b|\b[rg] ?& ?[da]\b|research|selling|marketing|admin)"
 )
+_TOTAL = words(r"^\W*total (operating (expense|cost)|opex)")
 _OPENED = (None, Meaning.OTHER, Meaning.GROSS_PROFIT, Meaning.EBITDA)
 _LONGEST = 30  # rows of a statement
 _LEAST = 0.02  # of the profit
@@ -71,9 +73,12 @@ def _left_out(algebra: WorkbookAlgebra, profit: Place) -> tuple[Summand, Place] 
 
     rows = [row for row in whole.inside(opens) if row.cells and abs(row.weight) == 1 and not opens(row)]
     costs = [row for row in rows if row.amount < 0 and _COST.search(row.labels[-1])]
-    if len(costs) < 2:
+    totals = [row for row in rows if row.amount < 0 and _TOTAL.search(row.labels[-1])]
+    if len(costs) < 2 and not totals:
         return None
-    last = max(costs, key=lambda row: row.cells[-1])
+    costs += totals
+    usual = mode(row.cells[-1].column for row in costs)  # a cost that is held flat comes from a past year
+    last = max(costs, key=lambda row: (row.cells[-1].column == usual, row.cells[-1]))
     top = next(in_line(book, last.cells[-1], Meaning.REVENUE, sides=(-1,)), None)
     if top is None or top.column != last.cells[-1].column:
         return None
@@ -81,6 +86,8 @@ def _left_out(algebra: WorkbookAlgebra, profit: Place) -> tuple[Summand, Place] 
     column = [cell for far in range(1, _LONGEST) if book.number(cell := moved(top, DOWN, far))]
     block = list(takewhile(lambda cell: meaning_of(book, cell) not in PROFITS, column))
     unread = [c for c in block if c not in read and _COST.search(label_of(book, c))]
+    in_a_total = max((abs(row.expr.value) for row in totals), default=0) + _ROUNDED * _size(book, top)
+    unread = [c for c in unread if _size(book, c) > in_a_total]
     unread = [c for c in unread if not _is_no_cost_of_its_own(algebra, c, costs)]
     if len(unread) != 1 or len(block) == len(column) or last.cells[-1] not in block:
         return None
@@ -106,8 +113,9 @@ def _is_no_cost_of_its_own(algebra: WorkbookAlgebra, cell: Place, costs: list[Su
 
 
 def _is_added_anywhere(book: Book, cell: Place) -> bool:
-    """Whether any formula of its period reads it, other than a ratio."""
+    """Whether any formula of its own column reads it, other than a ratio."""
     readers = (each for each in graph_of(book).dependents(cell) if each[:2] != cell[:2])
+    readers = (each for each in readers if (each.sheet, each.column) == (cell.sheet, cell.column))
     return any("/" not in book.formulas.get(each, "") for each in readers)
 
 

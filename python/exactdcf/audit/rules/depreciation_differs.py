@@ -1,11 +1,18 @@
 """The D&A that is added back is not the D&A that the profit is after, or EBIT and EBITDA are one figure."""
 
-from exactdcf.audit.find.cash_flow import AFTER_DEPRECIATION, BuiltFlow, cash_flow_of
+from exactdcf.audit.find.cash_flow import (
+    AFTER_DEPRECIATION,
+    AFTER_INTEREST,
+    BuiltFlow,
+    CashFlowReading,
+    cash_flow_of,
+)
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.lines import moved
 from exactdcf.audit.find.meanings import Meaning, meaning
 from exactdcf.audit.find.nearby import in_line, titled
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
+from exactdcf.audit.find.working_capital import earlier
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rewrites import about, replaced, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Findings, FoundValuation, Stage
@@ -38,14 +45,22 @@ def check(reading: FoundValuation) -> Findings:
             replaced(row, [(each.expr.value, Ref.to(each.place)) for each in rows]) for row, rows in found
         )
         yield about([row for row, _ in found], WARNING, message, rewritten(edits), certain=False)
-    elif (twins := cash.each(_two_names)) and 2 * len(twins) > len(cash.flows):
+    elif (twins := cash.each(_two_names)) and (
+        2 * len(twins) > len(cash.flows) or _is_past(cash, twins[0][0])
+    ):
         row, other = twins[0]
         how = "deducted twice" if row.meaning is Meaning.EBITDA else "added back, though never deducted"
         message = (
             f"{row.label!r} in {row.place} equals {label_of(reading.book, other)!r} in {other}. "
             f"If that is its right name, D&A is {how}."
         )
-        yield about([row for row, _ in twins], WARNING, message, {})
+        alike = (each for flow in cash.flows for each in flow.below if each.meaning is row.meaning)
+        yield about([*(row for row, _ in twins), *alike], WARNING, message, {})
+
+
+def _is_past(cash: CashFlowReading, row: Summand) -> bool:
+    """The forecast follows the last reported year."""
+    return not any(row.place in each.cells for flow in cash.flows for each in (*flow.rows, *flow.below))
 
 
 def _two_figures(flow: BuiltFlow) -> list[tuple[Summand, list[Summand]]]:
@@ -97,13 +112,21 @@ def _two_names(flow: BuiltFlow) -> list[tuple[Summand, Place]]:
     """A profit that the flow calls EBIT and another row EBITDA, or the reverse."""
     if not any(row.amount > 0 for row in flow.of(Meaning.DEPRECIATION)):
         return []
-    for row in (*flow.rows, *flow.below):
-        if row.meaning in _OTHER_NAME and row.meaning and row.weight > 0 and row.expr.value:
-            book = row.algebra.book
-            own = year_of(book, row.place)
-            for _, first in titled(book, _OTHER_NAME[row.meaning]) if own else ():
-                year = year_of(book, first)
-                cell = moved(first, year.step, own.year - year.year) if year and own else None
-                if cell and cell not in row.cells and same(book.number(cell) or 0, row.expr.value):
-                    return [(row, cell)]
-    return []
+    profits = [row for row in (*flow.rows, *flow.below) if row.meaning in _OTHER_NAME and row.weight > 0]
+    rows = (each for row in profits for each in (row, *earlier(row)[:1]) if each.expr.value)
+    return next(([(row, cell)] for row in rows if (cell := _under_the_other_name(row))), [])
+
+
+def _under_the_other_name(row: Summand) -> Place | None:
+    """In the same year. An "operating profit" from which its statement goes on to take D&A is EBITDA."""
+    book, name = row.algebra.book, row.meaning and _OTHER_NAME.get(row.meaning)
+    own = year_of(book, row.place)
+    for _, first in titled(book, name) if own and name else ():
+        year = year_of(book, first)
+        cell = moved(first, year.step, own.year - year.year) if year and own else None
+        if cell and cell not in row.cells and same(book.number(cell) or 0, row.expr.value):
+            after = next(in_line(book, cell, Meaning.DEPRECIATION, *AFTER_INTEREST, sides=(1,)), None)
+            before_it = after and meaning_of(book, after) is Meaning.DEPRECIATION
+            if name is Meaning.EBITDA or not before_it or "ebit" in label_of(book, cell).lower():
+                return cell
+    return None

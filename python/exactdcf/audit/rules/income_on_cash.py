@@ -14,10 +14,12 @@ _EARNED = words(
     r".*((interest|investment|financ\w+|treasury) (and other )?income"
     r"|income (from|on) (investment|cash|deposit))|^\W*other income\W*$"
 )
+_OTHER = words(r"^\W*other income")
 _NET = words(r"\bnet\b|income|other")
 _HELD = (Meaning.CASH, Meaning.NET_CASH, Meaning.INVESTMENTS)
 _OPENED = PROFITS | {None, Meaning.TAX, Meaning.INTEREST, Meaning.OPERATING_FLOW}
 _LEAST = 0.045  # of the last flow, on which most of the value rests
+_LEAST_OTHER = 0.15  # less of this may well come from the business
 _MOST_YEARS = 15
 
 
@@ -27,7 +29,9 @@ def check(reading: FoundValuation) -> Findings:
     flows = [flow for flow in cash.flows[:_MOST_YEARS] if len(flow.rows) >= len(cash.flows[0].rows)]
     found = [(flow, rows) for flow in flows if (rows := _earned(flow))]
     rows = [row for _, each in found for row in each if row.amount > 0]
-    if not found or found[-1][0] is not flows[-1] or not _share(*found[-1]) > _LEAST:
+    vague = all(_OTHER.search(row.labels[-1]) and not _is_on_cash(row) for row in rows)
+    least = _LEAST_OTHER if vague else _LEAST
+    if not found or found[-1][0] is not flows[-1] or not _share(*found[-1]) > least:
         return
     added = [item for item in bridge_of(reading).of(*_HELD) if item.amount > 0]
     balances = [part for row in rows for part in row.parts if part.meaning in _HELD]
@@ -71,5 +75,8 @@ def _is_earned(row: Summand) -> bool:
     """By its label, or as a rate on a balance of cash."""
     if not row.cells or row.meaning in PROFITS:
         return False
-    on_cash = len(row.parts) == 1 and row.parts[0].meaning in _HELD and row.meaning not in _HELD
-    return on_cash or any(map(_EARNED.search, row.labels))
+    return _is_on_cash(row) or any(map(_EARNED.search, row.labels))
+
+
+def _is_on_cash(row: Summand) -> bool:
+    return len(row.parts) == 1 and row.parts[0].meaning in _HELD and row.meaning not in _HELD

@@ -58,7 +58,9 @@ def _past(row: Summand) -> list[Summand]:
 
 
 def _is_net(spent: Summand) -> bool:
-    """Whether D&A is taken off it, or it is only the rise in net fixed assets."""
+    """Whether D&A is taken off it, it is a share of NOPAT that is kept, or only the rise in net assets."""
+    if spent.meaning is Meaning.REINVESTMENT and [part.meaning for part in spent.parts] == [Meaning.NOPAT]:
+        return True
     if any(part.meaning is Meaning.DEPRECIATION and part.amount > 0 for part in spent.parts):
         return True
     pairs = differences(spent.parts, 0)

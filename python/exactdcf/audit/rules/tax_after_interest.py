@@ -14,6 +14,7 @@ from exactdcf.formulas.nodes import Ref
 
 WRONG = {"A13": "Profit before tax", "C13:G13": "=C4-$B$20*$B$18", "C5:G5": "=C13*$B$19"}
 RIGHT = {"C5:G5": "=C4*$B$19"}
+_NO_INTEREST = BEFORE_INTEREST | {Meaning.DEPRECIATION, Meaning.TAX}
 
 
 @AuditRule(Stage.CASH_FLOW, 110, WARNING, WRONG, RIGHT)
@@ -45,7 +46,8 @@ def _on_profit_after_interest(flow: BuiltFlow) -> list[Edit]:
         saved = interest and all(part.amount > 0 for part in interest)
         return [_with(tax, interest[0], None)] if saved else []
     ebit = ebit or next((part for part in base.parts if part.meaning is Meaning.EBIT), None)
-    if interest or (ebit and math.isclose(abs(ebit.expr.value), abs(base.expr.value))):
+    shown = base.parts and all(part.meaning in _NO_INTEREST for part in base.parts)
+    if interest or shown or (ebit and math.isclose(abs(ebit.expr.value), abs(base.expr.value))):
         return []  # the shield is taken out again, or there is none
     return [_with(tax, base, ebit) if ebit else (tax, None)]
 

@@ -1,5 +1,7 @@
 """Tax on a profit adds to the flow."""
 
+from dataclasses import replace
+
 from exactdcf.audit.find.cash_flow import BEFORE_INTEREST, PROFITS, BuiltFlow, cash_flow_of
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.summands import Summand
@@ -19,17 +21,19 @@ def check(reading: FoundValuation) -> Findings:
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
     if cash.start not in BEFORE_INTEREST:
         return  # tax may be added back to net income, to be taken afresh
-    rows = cash.against(Meaning.TAX, -1, within_profit=True)
-    bases = [[part for part in row.parts if part.meaning in PROFITS] for row in rows]
-    profitable = all(flow.start and flow.start.amount > 0 for flow in cash.flows)
-    if (
-        rows
-        and profitable
-        and all(part.expr.value > 0 and part.weight > 0 for base in bases for part in base)
-    ):
+    profitable = tuple(flow for flow in cash.flows if flow.start and flow.start.amount > 0)
+    rows = replace(cash, flows=profitable).against(Meaning.TAX, -1, within_profit=True)
+    bases = [_bases(row) for row in rows]
+    if rows and all(part.expr.value > 0 and part.weight > 0 for base in bases for part in base):
         message = f"The tax in {rows[0].place} raises the cash flow, though the firm makes a profit."
         sure = all(bases)
+        losses = (row for flow in cash.flows if flow not in profitable for row in flow.of(Meaning.TAX))
+        rows += [row for row in losses if any(part.weight > 0 for part in _bases(row))]
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
+
+
+def _bases(tax: Summand) -> list[Summand]:
+    return [part for part in tax.parts if part.meaning in PROFITS]
 
 
 def _added_to_profit(flow: BuiltFlow) -> list[Summand]:

@@ -9,6 +9,7 @@ from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import moved
 from exactdcf.audit.find.meanings import Meaning, is_a_change, measured
 from exactdcf.audit.find.nearby import in_line, step_at
+from exactdcf.audit.find.reported import response_to_statement
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
 from exactdcf.audit.find.working_capital import BALANCES, WORKING, differences, earlier, on_a_balance_sheet
 from exactdcf.audit.rewrites import Edit, about, replaced, rewritten
@@ -20,6 +21,7 @@ from exactdcf.grid import Place
 WRONG = {"C10:G10": "=C4-C5+C6-C7-C8"}
 RIGHT = {"C10:G10": "=C4-C5+C6-C7-C9"}
 _LEAST_SHARE = 0.05  # of revenue. A smaller one may be a year's change, loosely named
+_LARGE = 0.4  # of the profit
 _MOST_READERS = 8
 _NEAR = 4  # rows
 _OF_GROWTH = words(r"(chang\w+|increase|incremental|[δ∆]) ?(in )?(rev|sales)|(rev\w*|sales) (chang|increase)")
@@ -52,6 +54,7 @@ def _of_the_whole(reading: FoundValuation) -> Findings:
         or all(map(_is_a_share_of_revenue, rows))
         or _is_linked_to_a_balance(rows)
         or _was_a_balance(rows[0])
+        or _looks_like_a_balance(reading, rows)
     ):
         message = (
             f"The flow takes {rows[0].place}, which is the whole balance of working capital. "
@@ -75,7 +78,7 @@ def _fixed_base(row: Summand) -> Place | None:
 
 
 def _starts_from_nothing(reading: FoundValuation, rows: list[Summand]) -> bool:
-    """A new business's first change is its whole balance."""
+    """A new business's first change is its whole balance. `no-opening-balance` judges if it is new."""
     flows = cash_flow_of(reading).flows
     if len(rows) > 1 or len(flows) < 2 or rows[0] not in flows[0].rows or not rows[0].cells:
         return False
@@ -161,11 +164,25 @@ def _is_a_share_of_revenue(row: Summand) -> bool:
 def _is_linked_to_a_balance(rows: list[Summand]) -> bool:
     """Whether a row called a change repeats one that is called the balance, and that moves like one."""
     called = all(row.meaning is Meaning.WORKING_CAPITAL_CHANGE and _is_called_a_balance(row) for row in rows)
-    steady = all(0.8 < after.amount / before.amount < 1.4 for before, after in pairwise(rows))
     # A share of revenue may be the change, loosely named. But it is then not repeated right beneath.
     ends = rows[0].cells[-2:] or [rows[0].place]
     beneath = len({cell.sheet for cell in ends}) == 1 and abs(ends[0].row - ends[-1].row) == 1
-    return called and steady and (beneath or all(p.meaning is not Meaning.REVENUE for p in rows[0].parts))
+    plain = beneath or all(p.meaning is not Meaning.REVENUE for p in rows[0].parts)
+    return called and _is_steady(rows) and plain
+
+
+def _looks_like_a_balance(reading: FoundValuation, rows: list[Summand]) -> bool:
+    """Called one, as steady as one, and either added as it stands or too large for a change."""
+    called = len(rows) > 2 and all(set(row.meanings) == {Meaning.WORKING_CAPITAL} for row in rows)
+    if not called or not _is_steady(rows) or response_to_statement(rows[0]):
+        return False
+    profits = [flow.start.amount for flow in cash_flow_of(reading).flows if flow.start]
+    large = 0 < _LARGE * sum(profits) < abs(sum(row.amount for row in rows))
+    return large or all(row.weight > 0 < row.amount and row.chain[-1][1].value > 0 for row in rows)
+
+
+def _is_steady(rows: list[Summand]) -> bool:
+    return all(0.8 < after.amount / before.amount < 1.4 for before, after in pairwise(rows))
 
 
 def _outgrows_revenue(last: Summand, row: Summand) -> bool:
