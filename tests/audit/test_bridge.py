@@ -68,6 +68,34 @@ MISTAKES = {  # the code, the cells, and what the fix does to the price
         {**SHEET, "A13": "Less: minorities", "B13": "=L37", "B28": "=B26-B20+B27-B13"},
         (800 - 20) / 100,
     ),
+    "the value divided by the quote": (
+        "typed-shares",
+        {"A13": "Current share price", "B13": 13.4, "B30": "=B28/B13"},
+        None,
+    ),
+    "two short-term debts without the long-term": (
+        "part-of-the-debt",
+        {
+            "I15:I17": ["Short-term debt", "Current portion of long-term debt", "Long-term debt"],
+            "J15:J17": [60, 40, 400],
+            "B28": "=B26-SUM(J15:J16)+B27",
+        },
+        -4,
+    ),
+    "both kinds of liabilities as debt": (
+        "bridge-wrong-row",
+        {
+            "I15:I17": ["Current liabilities", "Non-current liabilities", "Debt"],
+            "J15:J17": [300, 700, "=J15+J16"],
+            "B28": "=B26-J17+B27",
+        },
+        None,
+    ),
+    "the forecast without its terminal value": (
+        "stale-value",
+        {"A13": "Sum of PV", "B13": "=SUM(C12:G12)", "B26": "=B13+B25", "B28": "=B13-B20+B27"},
+        None,
+    ),
     "goodwill among the cash": ("bridge-wrong-row", {**SHEET, "B27": "=L34+L35"}, -2.1),
     "other current assets as cash": (
         "bridge-wrong-row",
@@ -158,6 +186,20 @@ SOUND = {
     "the equity as its share of the firm": {"B28": "=B26*B21/(B20+B21)"},
     "cash that the business needs": {"A13": "Less: cash needed", "B13": 80, "B28": "=B26-B20+B27-B13"},
     "gross debt that is called net": {"A13": "Net debt", "B13": "=B20", "B28": "=B26-B13+B27"},
+    "a later year's shares that hardly differ": {
+        "A13": "Shares",
+        "B13:G13": [100.1, 100, 100, 100, 100, 100],
+        "B30": "=B28/G13",
+    },
+    "a negative price in one formula": {
+        "A13": "Current share price",
+        "B13": 80.4,
+        "B21": 8040,
+        "B20": 3000,
+        "B26": None,
+        "B28": None,
+        "B30": "=(SUM(C12:G12)+B25-B20+B27)/B29",
+    },
     "diluted shares": {"A13": "Current share price", "B13": 13.4, "B29": 108},
 }
 
@@ -196,6 +238,13 @@ def test_an_equity_that_is_divided_by_something_else_is_no_price(tmp_path, label
 def test_a_price_from_earnings_may_leave_out_net_debt_but_not_net_cash(tmp_path, cash, change):
     found = audited(tmp_path, EARNINGS, {"B27": cash, "B30": "=B26/B29"}).findings
     assert [each.price_impact for each in found if each.code == "cash-left-out"] == pytest.approx(change)
+
+
+def test_the_cash_is_not_taken_from_its_growth_or_an_undated_table(tmp_path):
+    rows = {"A33:A34": ["Cash Y/Y", "Debt"], "B33": 0.2, "J34": -15, "B27": 800, "B30": "=B26/B29"}
+    cells = {"A20": None, "B20": None, "A36": "Debt", "B36": 500}
+    found = audited(tmp_path, EARNINGS, rows, cells).findings
+    assert [each.price_impact for each in found if each.code == "cash-left-out"] == pytest.approx([3])
 
 
 @pytest.mark.parametrize(("label", "severity"), [("Result", "error"), ("Enterprise value", "warning")])

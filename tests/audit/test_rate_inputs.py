@@ -25,6 +25,7 @@ SERIES = {
     "A41": "Stock",
     "C41:G41": [50, 53, 52, 55, 56],
 }
+SWAPPED = {"A42:A43": ["Stock %", "Index %"], "D42:G42": "=D40/C40-1", "D43:G43": "=D41/C41-1"}
 RELEVERED = {"A13": "Unlevered beta", "B13": 0.95}
 TERMINAL_YEAR = {"H1": "Terminal", "H3": "=G3*(1+B23)", "H4": "=H3*0.18", "H5": "=H4*$B$19", "H6": "=H3*0.05"}
 TERMINAL_YEAR |= {"H7": "=H3*0.06", "H8": "=H3*0.1", "H9": "=H8-G8", "H10": "=H4-H5+H6-H7-H9"}
@@ -69,6 +70,13 @@ def test_the_fix_gives_the_sound_value(tmp_path, code, changes):
         ("wrong-input", {"A13": "Beta", "B13": 1.2, "B22": FORMULA.replace("B20+B21", "B20+B21+B15")}),
         ("rate-on-wrong-base", STATEMENTS | {"B19": "=B33/B35"}),
         ("rate-on-wrong-base", STATEMENTS | {"B20": "=B37+B38", "B18": "=B32/B37"}),
+        ("unlikely-input", {"B14": 0.004}),
+        (
+            "unlikely-input",
+            {"B14": 0.004, "A18": None, "I18:K18": ["Cost of debt", "Interest over total debt", 0.06]},
+        ),
+        ("debt-to-equity-as-weight", {"A13": "Debt/Equity", "B13": 0.5, "B22": "=B13*B17+B13*B18*(1-B19)"}),
+        ("beta-estimate", SERIES | SWAPPED | {"B15": "=SLOPE(D42:G42,D43:G43)"}),
         ("wacc-formula", {"B22": "=AVERAGE(B17,B18)"}),
         ("wacc-formula", WEIGHTS | {"B22": "=B32*B17"}),
         ("beta-estimate", SERIES | {"B15": "=SLOPE(C41:G41,C40:G40)"}),
@@ -164,6 +172,22 @@ def test_timing_and_growth(tmp_path, code, changes):
 def test_the_time_since_the_year_ended_may_be_taken_off_the_periods(tmp_path):
     changes = DATED | {"C2:G2": "=C1-2025-$B$34", "C12": "=C10*C2*C11"}
     assert "past-flows" not in codes(audited(tmp_path, changes))
+
+
+def test_a_negative_cost_of_debt_is_fixed_once_and_at_its_source(tmp_path):
+    result = audited(tmp_path, WEIGHTS | {"A13": "Interest expense", "B13": -30, "B18": "=B13/B20"})
+    assert (codes(result), result.findings[0].place.cell) == (["negative-rate"], "B18")
+    assert result.valuations[0].consistent == pytest.approx(VALUE)
+
+
+@pytest.mark.parametrize(("label", "found"), [("Yield", False), ("Discount rate", True)])
+def test_the_yield_of_a_bond_need_not_be_the_wacc(tmp_path, label, found):
+    changes = {"A13": label, "B13": 0.05, "C11:G11": "=1/(1+$B$13)^C2", "B24": 1000}
+    assert ("typed-rate" in codes(audited(tmp_path, changes))) == found
+
+
+def test_growth_is_not_named_by_the_label_of_another_block(tmp_path):
+    assert "wrong-input" not in codes(audited(tmp_path, {"K18": 0.03, "B24": "=G10*(1+K18)/(B22-K18)"}))
 
 
 def test_the_fix_of_a_capm_reaches_its_typed_copy(tmp_path):

@@ -107,7 +107,8 @@ _BARE = {
     Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})|(total )?deprec).*({_CASH_FLOW})"
     rf"|({_CASH_FLOW}) (before|after|pre\b)",
     Meaning.OTHER: r"deferred|accumulated|non.?operating (income|exp)|\bcost of|tax (asset|liab|loss)"
-    r"|proceeds from sale|(minimum|required|operating|restricted|trapped) cash|bad debt|doubtful"
+    r"|proceeds from sale|(minimum|required|operating|restricted|trapped) cash"
+    r"|^(?!.*receivable.*\b(net|less)\b).*(bad debt|doubtful)"
     r"|\bcash.(required|needed|burn|consideration|shortfall|held for|trapped|settled)"
     r"|loans? (and|&|n) advances|(loans?|notes?) (receivable|given|granted|to\b)"
     r"|debt (securit|invest|instrum|fund)|grant|reimburs"
@@ -155,6 +156,7 @@ _REMARK = re.compile(
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]")
 _NO_AMOUNT = words(
     r"%|margin\b|growth|\brate\b|ratio\b|\bdays\b|multiple|yield|weight|factor|coverage|upside|\bcheck"
+    r"|\b(y[/o]y|q[/o]q)\b"
     r"|(/| to | of )\s*(total )?(sales|revenue|ebit)|debt ?(/|to) ?(total )?(equity|cap)"
 )
 _A_FORMULA = words(  # it starts with a profit's name, and is no longer that profit

@@ -14,6 +14,7 @@ from exactdcf.grid import Place
 
 _FARTHEST = 40  # rows
 _WIDEST = 12  # cells from a label to its figure
+_BESIDE = 7  # a figure further from its label is one of a table of periods
 _MOST_TITLES = 30
 _LONGEST_LABEL = 60
 _LONGEST_ROW = 30
@@ -84,8 +85,10 @@ def balance_today(reading: FoundValuation, wanted: Meaning) -> Place | None:
             if not first or first.is_calendar != year.is_calendar:
                 continue
             cell = moved(cell, year.step, first.year - 1 - year.year)
-        undated = not year and all(book.number(moved(cell, ACROSS, far)) for far in (1, 2))
+        in_a_row = all(book.number(moved(cell, ACROSS, far)) for far in (1, 2))
+        remote = all(book.value(moved(cell, ACROSS, -far)) is None for far in range(1, _BESIDE))
+        undated, a_rate = not year and (in_a_row or remote), abs(book.number(cell) or 0) < 1
         moves = wanted is Meaning.DEBT and _OF_FLOWS.match(cell.sheet or "") and cell.sheet != own
         if book.number(cell) and meaning_of(book, cell) is wanted and not moves:
-            found.append(((undated, "total" not in label.lower(), cell.sheet != own), cell))
+            found.append(((a_rate, undated, "total" not in label.lower(), cell.sheet != own), cell))
     return min(found, key=lambda each: each[0])[1] if found else None

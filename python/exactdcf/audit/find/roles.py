@@ -10,12 +10,14 @@ from itertools import permutations
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import CellValue, Expr, Product, Sum, same
+from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.nodes import Number
 from exactdcf.grid import Place
 
 _DEEPEST = 3  # cells without a role, between a formula and its ingredients
 _MOST_PARTS = 60
+_LONGEST_NAME = 15  # characters
 _SYMBOL = labels.words(r"^([rkw])[ (]([defmu])\)?$")  # such as r_e and K(d)
 _BY_CAPM = labels.words(r"^(expected|required) (rate of )?return \(capm\)")
 _OVER = r" ?(/|to|-to-|:|÷) ?"
@@ -114,6 +116,11 @@ def _label(book: Book, cell: Place) -> str:
         for source, measure in permutations((text, labels.heading(book, cell))):
             if (kind := _SOURCE.match(source)) and _MEASURE.match(measure) and (book.number(cell) or 0) <= 1:
                 return f"{measure} of {kind[2]}"
+    before, nearest = (book.value(moved(cell, ACROSS, -far)) for far in (2, 1))
+    if isinstance(before, str) and isinstance(nearest, str) and len(text) > _LONGEST_NAME:
+        value = book.number(cell) or 0.0  # a remark may stand between a rate and its label
+        if _role(text, value) in (None, Role.DEBT, Role.EQUITY) and _role(before, value) and value < 1:
+            return before
     return text
 
 

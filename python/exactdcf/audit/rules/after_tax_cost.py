@@ -34,7 +34,9 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     if not algebra.cells(tax) or labels.named(reading.book, algebra.cells(tax), _KEPT):
         return None
     right = kd.value * (1 - abs(tax.value))
-    if tax.value < 0 or any(same(formula.value, each, 2e-3) for each in (right, right * (1 - tax.value))):
+    if min(tax.value, kd.value) < 0 or any(
+        same(formula.value, each, 2e-3) for each in (right, right * (1 - tax.value))
+    ):
         return None  # a negative rate, and tax taken twice, have rules of their own
     message = (
         f"The cost of debt after tax in {formula.at} is {percent(formula.value)}. "

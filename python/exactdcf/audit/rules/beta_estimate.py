@@ -9,7 +9,7 @@ from exactdcf.audit.find.roles import Role
 from exactdcf.audit.judging import over_rates
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.book import Book
-from exactdcf.formulas.nodes import Binary, Call, Node, Ref
+from exactdcf.formulas.nodes import Binary, Call, Node, Number, Ref, walk
 
 _RETURNS = {
     "A31": "Market return",
@@ -83,6 +83,10 @@ def _are_prices(book: Book, series: Ref) -> bool:
 
 
 def _like_the_market(book: Book, series: Ref) -> tuple[bool, ...]:
-    """By its own title or, failing that, by the name of its sheet."""
-    names = labels.title(book, series.place, across=series.height == 1), series.sheet or ""
+    """By the title of the prices that it is computed from, by its own, or by the name of its sheet."""
+    across = series.height == 1
+    formulas = (tree for cell in book.filled(series)[:_SAMPLE] if (tree := book.tree(cell)))
+    read = (part.place for part in walk(next(formulas, Number(0))) if isinstance(part, Ref))
+    prices = next(read, series.place)
+    names = *(labels.title(book, cell, across) for cell in (prices, series.place)), series.sheet or ""
     return tuple(bool(_MARKET.search(name)) for name in names)

@@ -28,7 +28,8 @@ _OF_THE_BUSINESS = words(
     r"|(trade|accounts?) receivable|prepaid|retained earnings|net worth|share capital|^\W*reserves"
     r"|(holders?|owners?)\W*s? (equity|funds)|total equity"
     r"|^\W*other ((current |non.?current )?(assets|liabilities|ca\b)|(long.?term|lt) liabilities)"
-    r"|^\W*(total )?non.?.?current assets)"
+    r"|^\W*(total )?(non.?.?current assets"
+    r"|((non.?.?)?current |long.?term )?liabilities(\W*$| (and|&) .*equity)))"
 )
 _A_TOTAL = words(r"total (current assets|liabilities)\W*$")
 _TRADE_BEARS_NO_INTEREST = (
@@ -98,6 +99,8 @@ def _misread(reading: FoundValuation, bridge: BridgeReading) -> Findings:
         message += "debt. " + _TRADE_BEARS_NO_INTEREST if trade else f"{kind.value}."
         relinked = row is item and item.meaning in ITEMS and not trade
         fixes = _relinked(reading, item) if relinked else rewritten(dropped(row) for _, row in pairs)
+        if any(row.meaning is Meaning.LIABILITIES for _, row in pairs):
+            fixes = {}  # the debt is among them
         yield about([*(row for _, row in pairs), item], WARNING, message, fixes, certain=False)
 
 
@@ -111,7 +114,7 @@ def _is_foreign(bridge: BridgeReading, item: Summand, row: Summand) -> bool:
         and _OF_TRADE.search(origin)
     ):
         return True
-    if meaning(origin) in ITEMS or not _OF_THE_BUSINESS.search(origin):
+    if meaning(origin) in ITEMS - {Meaning.LIABILITIES} or not _OF_THE_BUSINESS.search(origin):
         return False
     # Under its own name, a claim is deducted on purpose.
     as_net_debt = any(

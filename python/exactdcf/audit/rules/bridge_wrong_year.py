@@ -3,7 +3,7 @@
 from collections import Counter
 
 from exactdcf.audit.find.bridge import ITEMS, bridge_of
-from exactdcf.audit.find.expressions import CellValue, factors
+from exactdcf.audit.find.expressions import CellValue, factors, same
 from exactdcf.audit.find.lines import moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year
@@ -20,6 +20,7 @@ from exactdcf.grid import Place
 WRONG = {"A13": "Debt balance", "B13": 500, "C13:G13": "=B13*1.03", "B28": "=B26-G13+B27"}
 RIGHT = {"B28": "=B26-B13+B27"}
 _SHORTEST_ROW = 3
+_STEADY = 0.005  # a count of shares that moves less is the same count
 
 
 @AuditRule(Stage.BRIDGE, 60, ERROR, WRONG, RIGHT)
@@ -150,7 +151,7 @@ def _misdated(
         typed = typed and not header.forecast
         if label_of(book, today) != shown.labels[0] or (typed and late > 0 and header.header != first.header):
             return None  # another table; or history, and it is the flows that were misdated
-        if row.meaning is Meaning.SHARES and book.number(today) == link.value:
+        if row.meaning is Meaning.SHARES and same(book.number(today) or 0, link.value, _STEADY):
             return None
         if (header.actual and late > 0) or (header.form != first.form == "date" and abs(late) == 1):
             return None  # the forecast is misdated, or its fiscal years are named otherwise

@@ -46,7 +46,7 @@ def check(review: FinancingReview) -> Findings:
     )
     if capital is None and not _assume_terms(review, path[0]):
         message += " The impact needs a cost of debt and a tax rate, and none is labelled."
-        yield Finding(WARNING, rate.place, message, tuple(cells))
+        yield Finding(WARNING if max(path) - min(path) > 2 * FAR else NOTE, rate.place, message, tuple(cells))
         return
     assumed = list(review.assumptions)
     financing = _scheduled(review, owed)

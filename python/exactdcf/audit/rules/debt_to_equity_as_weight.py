@@ -38,7 +38,8 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     else:
         return None
     complement = isinstance(algebra.source(equity.share), Sum)
-    if wacc.adds_up and not complement and not (debt.size and abs(wacc.weights - 1) > 1e-6):
+    for_both = not set(algebra.cells(debt.share)).isdisjoint(algebra.cells(equity.share))
+    if wacc.adds_up and not (complement or for_both or (debt.size and abs(wacc.weights - 1) > 1e-6)):
         return None  # both weights were typed or computed apart, so the label is what is wrong
     leverage = debt.weight / (1 + debt.weight)
     share: Node = Binary("/", typed(debt.share), one_plus(typed(debt.share)))

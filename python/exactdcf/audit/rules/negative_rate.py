@@ -2,7 +2,7 @@
 
 from exactdcf.audit.find.expressions import Product
 from exactdcf.audit.find.rates import BuiltRate
-from exactdcf.audit.find.roles import Role
+from exactdcf.audit.find.roles import Role, ingredients
 from exactdcf.audit.fixes import replaced, typed
 from exactdcf.audit.judging import over_rates
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -22,6 +22,8 @@ def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra = reading.algebra
     for kind, name, least in ((Role.KD, "cost of debt", -0.002), (Role.TAX, "tax rate", -0.05)):
         if (part := built.parts.get(kind)) and part.value < least:
+            if kind is Role.KD:  # the cost after tax only passes the sign on
+                part = ingredients(algebra, algebra.source(part), (Role.KD, Role.TAX)).get(kind, part)
             source = algebra.source(part)
             sure = kind is Role.KD and isinstance(source, Product)
             message = (

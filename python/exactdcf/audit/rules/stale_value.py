@@ -1,5 +1,6 @@
-"""The bridge starts from a typed enterprise value, or from the terminal value, not from the flows' value."""
+"""The bridge starts from a typed enterprise value, or from a part of the flows' value."""
 
+import math
 from itertools import islice
 
 from exactdcf.audit.find.bridge import bridge_of
@@ -43,12 +44,13 @@ def check(reading: FoundValuation) -> Findings:
 
 
 def _from_a_part(reading: FoundValuation) -> Findings:
-    """An equity value of today that reads the terminal value, and not the valuation which holds that."""
+    """An equity value of today that reads the terminal value or the forecast's, and not their sum."""
     book, graph, algebra = reading.book, graph_of(reading.book), reading.algebra
     parts = {cell for item in reading.terminals for cell in (item.place, *item.trail.cells())} - {
         reading.place
     }
     sizes = [size for item in reading.terminals if item.perpetuity for size in (item.amount, item.present)]
+    forecast = sum(item.present for item in reading.flows) if sizes else math.nan
     fed = graph.downstream([reading.place])
     for label, cell in titled(book, Meaning.EQUITY_VALUE):
         formula = algebra.formula(cell)
@@ -56,11 +58,13 @@ def _from_a_part(reading: FoundValuation) -> Findings:
             continue
         read = [link for link in links(formula) if parts.intersection(algebra.cells(link))]
         read = [link for link in read if any(same(link.value, size) for size in sizes)]
+        part = "terminal value" if read else "present value of the forecast alone"
+        read = read or [link for link in links(formula) if same(link.value, forecast)]
         others = (link for link in links(formula) if link not in read)
         alone = len(read) == 1 and not any(link.target in reading.discounting.discounted for link in others)
         if alone and any(meaning_of(book, each) is Meaning.PRICE for each in graph.dependents(cell)):
             message = (
-                f"The equity in {cell} is taken from the terminal value in {read[0].target}. "
+                f"The equity in {cell} is taken from the {part} in {read[0].target}. "
                 f"The value of all the flows is {amount(reading.stated)}, in {reading.place}."
             )
             fixes = replaced(algebra, [(read[0], Ref.to(reading.place))])

@@ -26,6 +26,8 @@ def check(reading: FoundValuation) -> Findings:
 
 def _judge(reading: FoundValuation, built: BuiltRate) -> Finding | None:
     algebra, graph = reading.algebra, graph_of(reading.book)
+    if built.beside and not built.link:
+        return None  # that WACC does not reach the valuation, as `typed-rate` says
     for name, used, computed in _pairs(reading, built):
         cells = algebra.cells(used)
         if not cells or algebra.tree(cells[-1]) is not None or len(computed) != 1:

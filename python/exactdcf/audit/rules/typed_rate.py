@@ -23,6 +23,7 @@ from exactdcf.grid import Place
 
 WRONG = {"A13": "Discount rate", "B13": 0.11, "C11:G11": "=1/(1+$B$13)^C2"}
 RIGHT = {"B13": "=B22"}
+_OF_A_BOND = labels.words(r"^(?!.*(discount|wacc)).*(yield|coupon|\bytm\b)")
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 1, WARNING, WRONG, RIGHT)
@@ -33,7 +34,7 @@ def check(reading: FoundValuation) -> Findings:
     if wacc is None or rate.base is None or len(reading.rates) > 1:
         return
     cells, value = algebra.cells(rate.expr), algebra.cell(wacc).value
-    if not cells and is_annualised(rate.value, value):
+    if labels.named(reading.book, cells, _OF_A_BOND) or (not cells and is_annualised(rate.value, value)):
         return
     fixes: Fixes = {cells[-1]: Ref.to(wacc)} if cells and algebra.tree(cells[-1]) is None else {}
     used = (each for item in reading.items for each in item.factor.rates if each.key == rate.key)

@@ -1,4 +1,4 @@
-"""The value is divided by a typed number of shares, and the workbook has another count elsewhere."""
+"""The value is divided by a typed count or by the market's price, not by the workbook's shares."""
 
 import math
 
@@ -7,18 +7,20 @@ from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import titled
-from exactdcf.audit.find.summands import Summand, is_unit
+from exactdcf.audit.find.summands import Summand, is_unit, label_of, meaning_of
 from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import amount
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Binary, Number, Ref
+from exactdcf.grid import Place
 
 WRONG = {"B30": "=B28/90"}
 RIGHT = {"B30": "=B28/B29"}
 _ROUNDED = 0.02
 _FARTHEST = 1.5  # times the count: a number further off is something else
 _DILUTED = 1.8  # times the count behind the market's value: options and a stale quote explain no more
+_FEWEST_PRICES = 10  # in a value. A smaller one may be per share already
 _MOST_READERS = 12
 
 
@@ -47,6 +49,26 @@ def _in_the_formula(reading: FoundValuation) -> Findings:
                     fix = Binary("/", value, Ref.to(counts[count]))
                     yield Finding(WARNING, cell, message, (counts[count],), {cell: fix}, certain=False)
                     return
+            case Binary("/", value, Ref(is_cell=True) as divisor) if not bridge.price:
+                if _is_a_price_over_a_price(reading, cell, divisor.place):
+                    shares = next(iter(counts.values()))
+                    message = (
+                        f"{cell} divides the value by {label_of(book, divisor.place)!r} in {divisor.place}. "
+                        f"A price per share takes the shares in {shares}."
+                    )
+                    fix = Binary("/", value, Ref.to(shares))
+                    yield Finding(WARNING, cell, message, (divisor.place,), {cell: fix}, certain=False)
+                    return
+
+
+def _is_a_price_over_a_price(reading: FoundValuation, cell: Place, divisor: Place) -> bool:
+    """Whether a value over a price is called a price per share, or is then compared with the quote."""
+    book, graph = reading.book, graph_of(reading.book)
+    large = abs(reading.stated) > _FEWEST_PRICES * abs(book.number(divisor) or 0)
+    if meaning_of(book, divisor) is not Meaning.PRICE or not large:
+        return False
+    compared = {reader for quote, _ in quotes(reading) for reader in graph.dependents(quote)}
+    return meaning_of(book, cell) is Meaning.PRICE or not compared.isdisjoint(graph.dependents(cell))
 
 
 def _unlike_the_market(reading: FoundValuation, shares: Summand) -> Findings:

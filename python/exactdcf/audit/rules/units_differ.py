@@ -46,7 +46,7 @@ def check(reading: FoundValuation) -> Findings:
         price = reading.algebra.cell(bridge.price).value
         usual = price
         if usual_value(reading) != reading.stated or not price > 0:
-            usual = usual_value(reading) * bridge.scale / (bridge.shares.expr.value or math.inf)
+            usual = value * bridge.scale / (bridge.shares.expr.value or math.inf)
         if usual > 0 and (power := _of_the_price(reading, bridge, bridge.shares, usual)):
             message = (
                 f"The price of {price:,.4g} seems to be {10 ** abs(power):,} times too "
@@ -88,7 +88,7 @@ def _between(reading: FoundValuation, quote: float, price: float) -> int:
 def _items(reading: FoundValuation, bridge: BridgeReading, value: float) -> list[tuple[Summand, int]]:
     items, wacc = [item for item in bridge.of(*ITEMS) if item.amount], built_rates(reading)[0].wacc
     flow = max(abs(period.amount) for period in reading.periods) / abs(reading.scale or 1)
-    most = min(30 * value, max(_MOST_VALUES * value, 2 * _MOST_YEARS * flow))
+    most = min(30 * max(value, flow), max(_MOST_VALUES * value, 2 * _MOST_YEARS * flow))
     if huge := [item for item in items if abs(item.amount) > most]:
         return [(item, _gap(value / 20, abs(item.amount))) for item in huge]
     if odd := _rescaled(items):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import Expr, links
 from exactdcf.audit.find.inputs import inputs_of, meant_for_a_blank
-from exactdcf.audit.find.rates import BuiltRate
+from exactdcf.audit.find.rates import BuiltRate, labelled
 from exactdcf.audit.find.roles import Role
 from exactdcf.audit.judging import over_rates
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
@@ -18,6 +18,7 @@ RIGHT = {"B18": "=B13/B20"}
 _PREMIUMS, _BETAS, _HIGHEST_TAX = (0.015, 0.16), (0.1, 4.0), 0.5
 _LEAST_LEVERAGE = 0.02
 _MARGIN = 0.01
+_USUAL_YIELDS, _WIDEST_SPREAD = (0.03, 0.08), 0.03
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 19, WARNING, WRONG, RIGHT)
@@ -41,6 +42,9 @@ def _unlikely(algebra: WorkbookAlgebra, built: BuiltRate) -> Iterator[tuple[str,
     if capm := built.capm:
         if not _PREMIUMS[0] < capm.premium.value < _PREMIUMS[1]:
             yield "market's premium", capm.premium, f"{percent(capm.premium.value)}, where 4% to 10% is usual"
+        if meant := _decimal_slip(algebra, capm.risk_free.value):
+            problem = f"{percent(capm.risk_free.value)}, where the cost of debt suggests {percent(meant)}"
+            yield "risk-free rate", capm.risk_free, problem
         beta = algebra.source(capm.beta)
         estimated = any(isinstance(part, Call) for part in walk(beta.node or Number(0)))  # data may give any
         if not estimated and not _BETAS[0] < capm.beta.value < _BETAS[1]:
@@ -57,3 +61,13 @@ def _unlikely(algebra: WorkbookAlgebra, built: BuiltRate) -> Iterator[tuple[str,
             )
             above = f"above the cost of equity of {percent(wacc.ke)}, though lenders are paid first"
             yield "cost of debt", source, f"{percent(wacc.kd)} before tax, {above}"
+
+
+def _decimal_slip(algebra: WorkbookAlgebra, risk_free: float) -> float | None:
+    """Ten or a hundred times the rate, if that is a usual yield, and the firm borrows at a little more."""
+    meant = (risk_free * times for times in (10, 100))
+    for rate in (each for each in meant if _USUAL_YIELDS[0] < each < _USUAL_YIELDS[1]):
+        costs = (algebra.cell(cell).value for cell in labelled(algebra, Role.KD))
+        if any(-_MARGIN < cost - rate < _WIDEST_SPREAD for cost in costs):
+            return rate
+    return None

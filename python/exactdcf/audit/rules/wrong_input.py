@@ -3,17 +3,22 @@
 It takes two signs: what is read has another name and another use, or the right figure stands unused.
 """
 
+from itertools import pairwise, takewhile
+
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.algebra import WorkbookAlgebra
 from exactdcf.audit.find.expressions import CellValue, Expr, same, summands
 from exactdcf.audit.find.inputs import NAMES, inputs_of, meant_for_a_blank, unused
+from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.roles import Role, role
 from exactdcf.audit.find.summands import meaning_of
 from exactdcf.audit.fixes import Fixes, replaced, typed
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
+from exactdcf.formulas.book import Book
 from exactdcf.formulas.nodes import Node, Ref, rewrite, walk
+from exactdcf.grid import Place
 
 WRONG = {"B22": "=B21/(B20+B21)*B17+B20/(B20+B21)*B14*(1-B19)"}
 RIGHT = {"B22": "=B21/(B20+B21)*B17+B20/(B20+B21)*B18*(1-B19)"}
@@ -56,6 +61,8 @@ def _rate(algebra: WorkbookAlgebra, kind: Role, part: Expr, inputs: Inputs) -> F
     elif given := meant_for_a_blank(algebra, kind, part):
         problem, right = f"reads {cells[-1]}, which is empty, and not {given}", given
     elif (called := role(algebra, wrong)) and called in _RATES - {kind}:
+        if _is_in_another_block(algebra.book, cells[-1]):
+            return
         twice = any(other is not kind and cells[-1] in algebra.cells(each) for other, each in inputs)
         twice = twice and (kind, called) not in _BY_CUSTOM and (kind, called) != (Role.PREMIUM, Role.MARKET)
         unlike = called is Role.GEARING and role(algebra, part) is kind  # no rate is ever set equal to that
@@ -68,6 +75,13 @@ def _rate(algebra: WorkbookAlgebra, kind: Role, part: Expr, inputs: Inputs) -> F
         fixes = _relinked(algebra, kind, wrong, Ref.to(right)) if right else {}
         others = (part.at, *cells, *([right] if right else ()))
         yield Finding(WARNING, wrong.at, message, others, fixes, certain=False)
+
+
+def _is_in_another_block(book: Book, cell: Place) -> bool:
+    """Whether the label to its left has a figure of its own, and a gap follows that."""
+    row = (book.value(moved(cell, ACROSS, -far)) for far in range(1, cell.column))
+    between = [value is None for value in takewhile(lambda value: not isinstance(value, str), row)]
+    return (True, False) in pairwise(between)
 
 
 def _relinked(algebra: WorkbookAlgebra, kind: Role, wrong: Expr, right: Node) -> Fixes:
