@@ -140,6 +140,27 @@ KINDS = {
         {"C43:G43": "=C40-C42"},
         "cost-left-out",
     ),
+    "typed capex changes its sign": ({"C7:G7": [60, 62, 63, 65, 66]}, {"F7:G7": [-65, -66]}, "capex-sign"),
+    "reinvestment is added": (
+        {"A7": "Reinvestment", "C7:G7": "=(C3-B3)/2", "C9:G9": None, "C10:G10": "=C4-C5-C7"},
+        {"C10:G10": "=C4-C5+C7"},
+        "capex-sign",
+    ),
+    "the investing activities are negative and subtracted": (
+        {"A7": "Cash flow from investing activities", "C7:G7": "=-C3*0.06", "C10:G10": "=C4-C5+C6+C7-C9"},
+        SUBTRACTED,
+        "capex-sign",
+    ),
+    "a share of the rise in revenue is added": (
+        {"B8:G8": None, "A8": None, "A9": "Working capital", "C9:G9": "=(C3-B3)*0.1"},
+        ADDED,
+        "working-capital-sign",
+    ),
+    "EBITDA is EBIT plus a negative D&A": (
+        {"A13": "EBITDA", "C6:G6": "=-C3*0.05", "C13:G13": "=C4-C6", "C10:G10": "=C13-C5-C7-C9"},
+        {"C13:G13": "=C4+C6"},
+        "depreciation-sign",
+    ),
 }
 NET_INCOME = {"A40:A41": ["Interest", "Net income"], "C40:G40": 30, "C41:G41": "=(C4-C40)*(1-$B$19)"}
 PILED_UP = {
@@ -184,6 +205,11 @@ REPORTED = {
         {"A13": "EBITDA", "B13": 230, "C13:G13": "=C3*0.23", "C4:G4": "=C13-C6"}
         | {"A40": "Operating income", "B40": 230},
         "depreciation-differs",
+    ),
+    "a typed tax is negative and is subtracted": (
+        {"A40:A41": ["Pretax income", "Net income"], "C40:G40": "=C4-30", "C41:G41": "=C40-C5"}
+        | {"C5:G5": -40, "C10:G10": "=C41+C6-C7-C9"},
+        "tax-sign",
     ),
     "much other income": ({"A13": "Other income", "C13:G13": 40, "C4:G4": "=C3*0.18+C13"}, "income-on-cash"),
     "interest on profits that are paid out": (PILED_UP | {"B28": "=B26"}, "income-on-cash"),
@@ -251,6 +277,7 @@ def test_depreciation_within_a_balancing_cost_cancels_out(tmp_path):
         ("Net Loss (Gain) from Interest", Meaning.INTEREST),
         ("Results from operating activities", Meaning.EBIT),
         ("Net Oper. Profit After Tax (NOPAT)", Meaning.NOPAT),
+        ("Income attributable to common shareholders", Meaning.NET_INCOME),
         ("Servicio de la deuda", Meaning.BORROWING),
     ],
 )

@@ -37,6 +37,10 @@ _MOST_BUILT = 150  # flows
 _MINOR = 0.1  # of a profit: a row with no known label that is smaller is part of it
 _FIRST_TRIED = 3  # flows: what none of these has is no mistake of a whole row
 _KEPT = labels.words(r"re.?invest|retention|plough|plow")
+_INVESTING = labels.words(
+    r"^(?!.*(income|gain|sale|dispos|proceeds|return|credit|di(sin)?vest))"
+    r".*(invest|pp ?&? ?e\b|fixed asset|property)"
+)
 _OTHER_ITEM = labels.words(
     r"^(?!.*(tax|interest|financ)).*((stock|share|equity).?(based|comp)|\bsbc\b|acquisition|impairment"
     r"|provision|restructuring|deferred rev|change in|intangible|software)"
@@ -64,6 +68,12 @@ class BuiltFlow:
     def unknown(self) -> list[Summand]:
         """The rows that may be tax, interest or D&A, since their labels do not say what else they are."""
         return [row for row in self.of(None, Meaning.OTHER) if not any(map(_OTHER_ITEM.search, row.labels))]
+
+    @property
+    def other_investment(self) -> list[Summand]:
+        """The rows that may stand for capex under another name."""
+        rows = self.of(None, Meaning.INVESTMENTS, Meaning.REINVESTMENT)
+        return [row for row in rows if _INVESTING.search("".join(row.labels[:1]))]
 
     @property
     def start(self) -> Summand | None:

@@ -30,6 +30,7 @@ _PERIOD = words(r"^(fy|cy|year|yr|y|t|año|period|q[1-4])?[ =:'-]*(\d{1,4})(?:[-
 _UNIT = words(
     r"^\W*(in )?(\w{0,2}|usd|eur|gbp|inr|money|years?|n/?a|a year|p\.a)?\W*"
     r"(m[mn]?|bn|k|cr|000s?|(million|thousand|billion|crore|lakh)s?)?\W*$"
+    r"|^\w{0,2}[$€£₹] ?/ ?(?!sh)\w{1,5}( \w{1,2})?$"  # US$/oz
 )
 _A_FIGURE = words(r"^\W*\d+([,.]\d+)+\W*$")  # stored as text
 _WORDS = """amortization capital change decrease depreciation enterprise equity expenditure increase

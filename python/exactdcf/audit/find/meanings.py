@@ -102,6 +102,7 @@ _BARE = {
     Meaning.EBT: r"^(?!.*tax\w* on).*(\b[ep]bt\b|(income|profit|earnings?).* before .*tax)"
     r"|^\W*pre.?tax( income| profit)?\W*$",
     Meaning.NET_INCOME: r"\bnet (income|profit|earnings?)|\bn?pat\b|(profit|income|earnings?) after tax"
+    r"|(income|profit|earnings) (attributable|available) to (the )?(common|ordinary|share|owner|parent)"
     r"|\beps\b|^earnings( per share)?$|profit\W*for the (year|period)|utilidad neta|lucro l[ií]quido",
     Meaning.OPERATING_FLOW: r"\b(cfo|ocf)\b|operating cash ?flow|cash.* (from|by|in) (continuing )?operat",
     Meaning.FLOW: rf"^(?!.*(invest|financing|{_CAPEX})|(total )?deprec).*({_CASH_FLOW})"

@@ -1,7 +1,8 @@
 """D&A is subtracted from a profit that is already after D&A, where it should be added back."""
 
-from exactdcf.audit.find.cash_flow import AFTER_DEPRECIATION, cash_flow_of
+from exactdcf.audit.find.cash_flow import AFTER_DEPRECIATION, BuiltFlow, cash_flow_of
 from exactdcf.audit.find.meanings import Meaning
+from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.rewrites import about, rewritten, turned
 from exactdcf.audit.rule import ERROR, AuditRule, Findings, FoundValuation, Stage
 
@@ -24,3 +25,13 @@ def check(reading: FoundValuation) -> Findings:
             "It is deducted twice, where it should be added back."
         )
         yield about(rows, ERROR, message, rewritten(map(turned, rows)))
+    elif len(rows := cash.each(_taken_from_ebit)) > 2:
+        message = f"The EBITDA is EBIT less the D&A in {rows[0].place}. It is EBIT plus D&A."
+        yield about(rows, ERROR, message, rewritten(map(turned, rows)))
+
+
+def _taken_from_ebit(flow: BuiltFlow) -> list[Summand]:
+    parts = flow.start.parts if flow.start and flow.start.meaning is Meaning.EBITDA else []
+    built = {part.meaning for part in parts} == {Meaning.EBIT, Meaning.DEPRECIATION}
+    rows = [part for part in parts if built and part.meaning is Meaning.DEPRECIATION]
+    return rows if all(row.amount < 0 for row in rows) else []

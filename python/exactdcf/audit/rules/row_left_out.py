@@ -36,7 +36,9 @@ def check(reading: FoundValuation) -> Findings:
     )
     missing = {
         Meaning.TAX: untaxed and Meaning.TAX not in present,
-        Meaning.CAPEX: gross and present.isdisjoint({Meaning.CAPEX, Meaning.REINVESTMENT}),
+        Meaning.CAPEX: gross
+        and not any(flow.other_investment for flow in cash.flows)
+        and present.isdisjoint({Meaning.CAPEX, Meaning.REINVESTMENT}),
         Meaning.WORKING_CAPITAL_CHANGE: present.isdisjoint(
             {*WORKING, Meaning.REINVESTMENT, Meaning.OPERATING_FLOW}
         ),

@@ -48,6 +48,8 @@ def _beside_net_investment(flow: BuiltFlow) -> list[tuple[Summand, Summand]]:
     added, spent = flow.of(Meaning.DEPRECIATION), flow.of(Meaning.CAPEX, Meaning.REINVESTMENT)
     if len(added) != 1 or len(spent) != 1 or added[0].amount < flow.unit * abs(added[0].expr.value) / 2:
         return []
+    if spent[0].meaning is Meaning.CAPEX and spent[0].amount > added[0].amount:
+        return []  # no net figure is so far below zero: it is a matter of its sign
     net = added[0].amount and (_is_net(spent[0]) or (spent[0].parts and any(map(_is_net, _past(spent[0])))))
     return [(added[0], spent[0])] if net else []
 

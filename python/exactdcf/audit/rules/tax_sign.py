@@ -17,7 +17,7 @@ def check(reading: FoundValuation) -> Findings:
     cash = cash_flow_of(reading)
     if cash.start is Meaning.NET_INCOME and len(rows := cash.each(_added_to_profit)) > 2:
         message = f"The tax in {rows[0].place} adds to the profit, so net income is above the pretax profit."
-        sure = rows[0].meaning is Meaning.TAX
+        sure = rows[0].meaning is Meaning.TAX and bool(_bases(rows[0]))
         yield about(rows, ERROR if sure else WARNING, message, rewritten(map(turned, rows)), sure)
     if cash.start not in BEFORE_INTEREST:
         return  # tax may be added back to net income, to be taken afresh
@@ -37,9 +37,9 @@ def _bases(tax: Summand) -> list[Summand]:
 
 
 def _added_to_profit(flow: BuiltFlow) -> list[Summand]:
-    """A share of the profit before tax, which is all that stands between that and net income."""
+    """Tax, or a share of the profit before tax, which is all that stands between that and net income."""
     match flow.start.parts if flow.start else ():
         case [before, tax] if before.meaning is Meaning.EBT and tax.meaning in (None, Meaning.TAX):
             share = [part.meaning for part in tax.parts] == [Meaning.EBT]
-            return [tax] if share and 0 < tax.amount < before.amount else []
+            return [tax] if (share or tax.meaning) and 0 < tax.amount < before.amount else []
     return []

@@ -101,9 +101,9 @@ def _doubt(cash: CashFlowReading, rows: list[Summand]) -> str | None:
     response = response_to_statement(first)
     if response:
         return _FROM_A_STATEMENT if response < 0 else None
-    if first.meaning is not Meaning.WORKING_CAPITAL_CHANGE or any(
-        pair.now.meaning is not Meaning.REVENUE for pair in pairs
-    ):
+    a_change = first.meaning is Meaning.WORKING_CAPITAL_CHANGE
+    a_change |= first.meaning is Meaning.WORKING_CAPITAL and bool(pairs)
+    if not a_change or any(pair.now.meaning is not Meaning.REVENUE for pair in pairs):
         return None
     adds = all(row.amount > 0 for row in rows) and len(rows) >= len(cash.flows)
     if (why := _by_its_history(first, adds)) is not None:
