@@ -96,6 +96,22 @@ MISTAKES = {  # the code, the cells, and what the fix does to the price
         {"A13": "Sum of PV", "B13": "=SUM(C12:G12)", "B26": "=B13+B25", "B28": "=B13-B20+B27"},
         None,
     ),
+    "the firm's value against the market cap": (
+        "debt-not-deducted",
+        {"A28": "Upside", "B28": "=B26/B21-1", "B30": None},
+        None,
+    ),
+    "fewer shares than the market cap is computed from": (
+        "typed-shares",
+        {"A13": "Current share price", "B13": 13.4, "B21": "=B13*100", "B29": 75},
+        PRICE - PRICE * 100 / 75,
+    ),
+    "the last of a row of net debt": (
+        "bridge-wrong-year",
+        {"A33:A35": ["Cash", "Debt", "Net debt"], "B32:G32": "=B1", "B33:B34": [50, 500]}
+        | {"C33:G33": "=B33+40", "C34:G34": "=B34*1", "B35:G35": "=B34-B33", "B28": "=B26-G35"},
+        -2,
+    ),
     "goodwill among the cash": ("bridge-wrong-row", {**SHEET, "B27": "=L34+L35"}, -2.1),
     "other current assets as cash": (
         "bridge-wrong-row",

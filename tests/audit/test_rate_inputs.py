@@ -88,6 +88,11 @@ def test_the_fix_gives_the_sound_value(tmp_path, code, changes):
             "equity-flow-at-wacc",
             {"A10": "FCFE", "C10:G10": [90, 95, 99, 104, 108], "B22": 0.09, "B28": "=B26"},
         ),
+        (
+            "equity-flow-at-wacc",
+            {"A10": "FCFE", "C10:G10": [90, 95, 99, 104, 108], "B28": "=B26"}
+            | {"A22": "Weighted average cost of capital", "B22": "=B13", "A13": "Base case", "B13": 0.09},
+        ),
         ("flows-at-growth", {"C11:G11": "=1/(1+$B$23)^C2"}),
         ("perpetuity-growth", TERMINAL_YEAR | {"B24": "=H10*(1+B23)/(B22-B23)"}),
         ("late-start", {"C1:G1": None, "C2:G2": [1, 1.25, 1.5, 1.75, 2], "B24": "=4*G10*(1+B23)/(B22-B23)"}),

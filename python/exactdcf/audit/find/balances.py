@@ -152,6 +152,12 @@ def quotes(reading: FoundValuation) -> list[tuple[Place, float]]:
     ]
 
 
+def market_caps(reading: FoundValuation) -> list[Place]:
+    """The market's values of the equity that the workbook shows."""
+    caps = [cell for text, cell in titled(reading.book, Meaning.EQUITY_VALUE) if "market" in text.lower()]
+    return [cell for cell in caps if cell not in reading.discounting.discounted and reading.book.number(cell)]
+
+
 def sources(item: Summand) -> list[Summand]:
     """An item and the rows that it adds up. One that is rolled forward, or a plug, is taken as it is."""
 

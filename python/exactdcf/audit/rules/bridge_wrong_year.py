@@ -30,7 +30,8 @@ def check(reading: FoundValuation) -> Findings:
         return
     rows = [part for item in bridge.of(*ITEMS) for part in _balances(reading.book, item)]
     rows += [bridge.shares] if bridge.shares else []
-    found = list(filter(None, (_misdated(reading, row, first) for row in rows))) if first else []
+    netted = [row for row in bridge.netted if any(_in_a_timeline(reading.book, cell) for cell in row.cells)]
+    found = list(filter(None, (_misdated(reading, row, first) for row in rows + netted))) if first else []
     if not found:
         yield from _discounted(reading, bridge.of(Meaning.CASH, Meaning.DEBT, Meaning.NET_DEBT))
         yield from _of_two_dates(reading, [row for row in rows if row is not bridge.shares])

@@ -1,7 +1,7 @@
 """The firm's value is taken for the equity's, with no debt deducted. A warning if the flows are unclear."""
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.balances import is_in_the_flows, is_only_cash
+from exactdcf.audit.find.balances import is_in_the_flows, is_only_cash, market_caps
 from exactdcf.audit.find.bridge import OWED, BridgeReading, bridge_of, size_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.expressions import links, same
@@ -24,6 +24,7 @@ WRONG = {"B28": "=B26+B27"}
 RIGHT = {"B28": "=B26-B20+B27"}
 _OF_THE_FIRM = labels.words(r"(enterprise|\bev\b|operat).*share")
 _CONVERTIBLE = labels.words("convertible")  # it may be among the diluted shares
+_UPSIDE = labels.words(r"upside|downside|(under|over).?valu|margin of safety|premium|return|potential")
 _LEASE = labels.words("lease")
 _LEAST_LEVERAGE, _PLAIN_LEVERAGE = 0.01, 0.05
 _LEAST, _MOST = 1e-3, 3  # debt over value. Outside these it is in other units, or does not matter
@@ -36,6 +37,8 @@ def check(reading: FoundValuation) -> Findings:
     owed = bridge.of(*OWED)
     empty = not any(item.amount for item in owed)
     gross = all(item.meaning is Meaning.NET_DEBT and item.amount > 0 and is_only_cash(item) for item in owed)
+    if not (bridge.equity or bridge.price or bridge.items or reading.others) and is_of_the_firm(reading):
+        yield from _against_the_market(reading)
     if bridge.why or not (empty or gross) or bridge.unknown or bridge.value is None:
         return
     if any(other.amount < 0 for other in reading.others) or _goes_on(reading, bridge.cells[-1]):
@@ -88,6 +91,24 @@ def check(reading: FoundValuation) -> Findings:
         fixes,
         certain=bool(fixes),
     )
+
+
+def _against_the_market(reading: FoundValuation) -> Findings:
+    """An upside that sets the firm's value against the market's value of the equity alone."""
+    algebra, debt = reading.algebra, balance_today(reading, Meaning.DEBT)
+    if not debt or not _fits(reading, debt, _PLAIN_LEVERAGE):
+        return
+    caps = market_caps(reading)
+    for cell in graph_of(reading.book).dependents(reading.place):
+        formula = algebra.formula(cell) if labels.named(reading.book, [cell], _UPSIDE) else None
+        read = {link.target for link in links(formula)} - {reading.place} if formula else set()
+        if len(read) == 1 and not set(algebra.cells(algebra.cell(*read))).isdisjoint(caps):
+            message = (
+                f"{cell} sets the firm's value against the market's value of the equity. "
+                f"The debt in {debt} is never deducted."
+            )
+            yield Finding(WARNING, cell, message, (reading.place, debt), certain=False)
+            return
 
 
 def _is_a_share(scale: float) -> bool:

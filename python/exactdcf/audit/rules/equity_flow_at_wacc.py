@@ -5,12 +5,14 @@ from exactdcf.audit.find.bridge import OWED, bridge_of
 from exactdcf.audit.find.cash_flow import FlowKind, cash_flow_of
 from exactdcf.audit.find.factors import Rate
 from exactdcf.audit.find.rates import COPIED, built_rates
+from exactdcf.audit.find.roles import Role, roles
 from exactdcf.audit.fixes import anchored, rerated, typed
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import percent
 
 WRONG = {"A10": "Free cash flow to equity", "A26": "Equity value", "B28": "=B26+B27"}
 RIGHT = {"C11:G11": "=1/(1+$B$17)^C2", "B24": "=G10*(1+B23)/(B17-B23)"}
+_WACC = labels.words(r"wacc|weighted.*cost")
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 21, ERROR, WRONG, RIGHT)
@@ -19,7 +21,7 @@ def check(reading: FoundValuation) -> Findings:
     rate, ke = built.rate, built.ke
     if FlowKind.EQUITY not in (flows.kind, flows.named) or flows.kind is FlowKind.FIRM:
         return
-    if not built.is_wacc and flows.named is FlowKind.EQUITY:
+    if not (built.is_wacc or (ke and built.formula)) and flows.named is FlowKind.EQUITY:
         yield from _at_a_typed_wacc(reading, rate)
     if not (built.wacc and ke and rate.value < ke.value - COPIED):
         return
@@ -44,9 +46,10 @@ def check(reading: FoundValuation) -> Findings:
 def _at_a_typed_wacc(reading: FoundValuation, rate: Rate) -> Findings:
     algebra = reading.algebra
     cells = algebra.cells(rate.expr)
-    if cells and algebra.tree(cells[-1]) is None and "wacc" in labels.label(reading.book, cells[-1]).lower():
+    called = [cell for cell in cells if labels.named(reading.book, [cell], _WACC)]
+    if called and Role.KE not in roles(algebra, rate.expr):
         message = (
-            f"The flows are the shareholders', and the rate in {cells[-1]} is labelled as the WACC. "
+            f"The flows are the shareholders', and the rate in {called[-1]} is labelled as the WACC. "
             "They take the cost of equity."
         )
-        yield Finding(WARNING, cells[-1], message, (*cells, *reading.cells[:1]), certain=False)
+        yield Finding(WARNING, called[-1], message, (*cells, *reading.cells[:1]), certain=False)

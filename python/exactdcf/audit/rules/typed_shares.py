@@ -2,7 +2,7 @@
 
 import math
 
-from exactdcf.audit.find.balances import quotes
+from exactdcf.audit.find.balances import market_caps, quotes
 from exactdcf.audit.find.bridge import bridge_of
 from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
@@ -20,6 +20,7 @@ RIGHT = {"B30": "=B28/B29"}
 _ROUNDED = 0.02
 _FARTHEST = 1.5  # times the count: a number further off is something else
 _DILUTED = 1.8  # times the count behind the market's value: options and a stale quote explain no more
+_FEWER = 1.25  # options explain no count below the one that the market's value is computed from
 _FEWEST_PRICES = 10  # in a value. A smaller one may be per share already
 _MOST_READERS = 12
 
@@ -74,8 +75,7 @@ def _is_a_price_over_a_price(reading: FoundValuation, cell: Place, divisor: Plac
 def _unlike_the_market(reading: FoundValuation, shares: Summand) -> Findings:
     """A count that no market value of the equity in the workbook gives, at any price that it quotes."""
     book, count, origin = reading.book, shares.expr.value, shares.cells[-1]
-    caps = [cell for text, cell in titled(book, Meaning.EQUITY_VALUE) if "market" in text.lower()]
-    caps = [cell for cell in caps if cell not in reading.discounting.discounted and book.number(cell)]
+    caps = market_caps(reading)
     if not count > 0 or origin in book.formulas or not graph_of(book).downstream([origin]).isdisjoint(caps):
         return
     implied = [(abs(book.number(cap) or 0) / quote, cap, at) for cap in caps for at, quote in quotes(reading)]
@@ -85,7 +85,8 @@ def _unlike_the_market(reading: FoundValuation, shares: Summand) -> Findings:
         return abs(math.remainder(math.log10(other / count), 3))
 
     other, cap, quote = min(implied, key=lambda each: gap(each[0]), default=(count, origin, origin))
-    if gap(other) > math.log10(_DILUTED) and 1 / 20 < other / count < 20:
+    fewer = _FEWER < other / count < _DILUTED and cap in graph_of(book).dependents(quote)
+    if (fewer or gap(other) > math.log10(_DILUTED)) and 1 / 20 < other / count < 20:
         message = (
             f"The price divides by {amount(count)} shares in {origin}. The market value in {cap} and the "
             f"price in {quote} give {amount(other)}."
