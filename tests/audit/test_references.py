@@ -26,6 +26,37 @@ NOT_DISCOUNTED = {"B26": "=SUM(C10:G10)"}
 
 # By name: a sound model, what goes wrong in it, and the code of that.
 SLIPS = {
+    "a free cash flow that reads capex": (
+        {"A13": "Unlevered FCF", "C13:G13": "=C10", "C12:G12": "=C13*C11"},
+        {"C13:G13": "=C7"},
+        "wrong-row",
+    ),
+    "a balance that repeats the year before": (
+        {"A40:A41": ["Receivables"] * 2, "B40:G40": "=B3*0.1"}
+        | {"B41": "=B40", "C41:G41": "=C40", "B8:G8": "=B41"},
+        {"C41:G41": "=B40"},
+        "wrong-year",
+    ),
+    "another year, below days that rise by one": (
+        PLAN
+        | {"Plan!A8:A9": ["Days of sales", "Capex"], "Plan!B8:G8": [26, 27, 28, 29, 30, 31]}
+        | {"Plan!B9:G9": [58, 61, 65, 70, 72, 73], "C7:G7": "=Plan!C9"},
+        {"C7:G7": "=Plan!B9"},
+        "wrong-year",
+    ),
+    "EBIT that reads a balance": (
+        PLAN
+        | {"Plan!A6:A7": ["Investments", "EBIT"], "Plan!B6:G6": 220, "Plan!B7:G7": 200, "C4:G4": "=Plan!C7"},
+        {"C4:G4": "=Plan!C6"},
+        "wrong-row",
+    ),
+    "growth that is filled down onto a margin": (
+        {"A40:A43": ["Services", "Goods", "Growth", "Gross margin"], "B40:B41": [600, 400]}
+        | {"C42:G42": 0.04, "C43:G43": 0.4, "C3:G3": "=C40+C41"}
+        | {"C40:G40": "=B40*(1+C42)", "C41:G41": "=B41*(1+C42)"},
+        {"C41:G41": "=B41*(1+C43)"},
+        "misapplied-ratio",
+    ),
     "a base year from the first column": (HISTORY | GROWN, {"B3": "=Data!B2"}, "wrong-year"),
     "a base year from the year before": (HISTORY | GROWN, {"B3": "=Data!E2"}, "wrong-year"),
     "a base year under dates": (HISTORY | GROWN | {"Data!B1:F1": ENDS}, {"B3": "=Data!C2"}, "wrong-year"),

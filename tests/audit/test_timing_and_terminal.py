@@ -65,6 +65,32 @@ RESTORED = {
     ),
 }
 FOUND = {
+    "a rate that slid, under a perpetuity of a present value and a sum of the flows": (
+        {"C12:G12": "=C10/(1+B22)^C2", "B24": "=G12*(1+B23)/(B22-B23)", "B25": "=B24/(1+B22)^G2"}
+        | {"B26": "=SUM(C10:G10)+B25", "C11:G11": None},
+        "missing-anchor perpetuity-of-a-present-value flows-not-discounted",
+    ),
+    "two years, and a terminal growth that nothing uses": (
+        {"B24:B25": None, "E2:G12": None, "B26": "=NPV(B22,C10:Z10)", "C11:D12": None, "B20": 100},
+        "no-terminal-value",
+    ),
+    "two growth rates beside typed flows": (
+        {"A13": "FCF", "C13:G13": [126.3, 132.5, 138.5, 143.3, 147.1], "C12:G12": "=C13*C11"}
+        | {"B24": "=G10*1.04/(B22-B23)"},
+        "two-growth-rates",
+    ),
+    "a first year whose closing cash is reported": (
+        {"Data!B1:D1": [2024, 2025, 2026], "Data!A2": "Cash", "Data!B2:D2": [40, 45, 50], "B27": "=Data!D2"},
+        "past-year-in-flows",
+    ),
+    "a terminal value a year late, after a flow that shows an error value": (
+        {"C10": "=#REF!", "B25": "=B24/(1+B22)^6"},
+        "error-value terminal-timing",
+    ),
+    "a multiple of the whole value": (
+        {"A40:A41": ["P/NAV multiple", "Target"], "B40": 1.2, "B41": "=B40*B26+B27"},
+        "",
+    ),
     "three quarters of a year, dated at the whole year's middle": (
         {"A13": "Stub", "B13": 0.75, "C2:G2": [0.25, 1.25, 2.25, 3.25, 4.25], "C12": "=C10*B13*C11"},
         "",

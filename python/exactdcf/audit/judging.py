@@ -25,6 +25,7 @@ from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Binary, Node, Ref, walk
 
 _MOST_STAGES = 8
+_ROUNDED = 1e-3  # a typed flow, against the row that it was copied from
 SLACK = 0.05  # of a period: dates a few days apart are the same date
 Verdict = tuple[str, str] | None  # a severity, and the rest of a sentence
 Slips = Iterable[tuple[float, str]]  # first flows that a mistake would give, each with its description
@@ -172,16 +173,17 @@ def first_flow_slips(
 ) -> Iterator[Finding]:
     """A finding for each growing perpetuity whose first flow is one of `slips`."""
     last, cell = reading.last_flow, reading.flows[-1].cell
+    rounded = [_ROUNDED] if gravest == WARNING and cell not in reading.book.formulas else []
     for item in reading.terminals if cell and last and reading.one_flow_a_period else ():
         if not (p := item.perpetuity) or not p.growth or not p.g or not cell:
             continue
-        if any(same(p.first, flow * (1 + p.g)) for flow in (last, reading.flows[-1].size)):
+        if any(same(p.first, flow * (1 + p.g), *rounded) for flow in (last, reading.flows[-1].size)):
             continue
         if is_annuity(reading, item):
             continue
         if item.time - reading.periods[-1].time > 0.6 * reading.length:
             continue  # a matter of its date
-        if slip := next((text for first, text in slips(reading, p) if same(p.first, first)), None):
+        if slip := next((text for first, text in slips(reading, p) if same(p.first, first, *rounded)), None):
             message = (
                 f"The perpetuity in {p.spread.at} {slip}. Its first flow should be {cell} grown once by "
                 f"{percent(p.g)}: {amount(last * (1 + p.g))}."

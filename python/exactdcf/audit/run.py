@@ -25,7 +25,7 @@ from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.pricing import Figures, PricedFinding, Pricer, finite, in_order, waterfall
 from exactdcf.audit.revalue import FinancingReview
 from exactdcf.audit.rule import AuditRule, Stage
-from exactdcf.audit.stages import stages_with_numbers, unchecked_stages
+from exactdcf.audit.stages import is_mostly_numbers, stages_with_numbers, unchecked_stages
 from exactdcf.figures import percent
 from exactdcf.formulas.book import Book
 from exactdcf.grid import Place
@@ -123,10 +123,14 @@ class _Fixing:
         return bool(found)
 
     def _warnings_on_the_unsure(self, rule: AuditRule) -> Iterator[Finding]:
-        """The rows, the rate and the bridge do not rest on the replay. Without it, nothing is sure."""
+        """The rows, the rate and the bridge do not rest on the replay. Without it, nothing is sure.
+
+        Nor do the dates and the terminal value rest on an early flow that shows an error value.
+        """
         stage = rule.stage.name.lower()
-        for each in self._unsure if rule.stage not in (Stage.DISCOUNTING, Stage.TERMINAL_VALUE) else ():
-            if each.proved or stage in stages_with_numbers(each):
+        dating = rule.stage in (Stage.DISCOUNTING, Stage.TERMINAL_VALUE)
+        for each in filter(is_mostly_numbers, self.broken.values()) if dating else self._unsure:
+            if dating or each.proved or stage in stages_with_numbers(each):
                 told = (ERROR, WARNING) if each.proved or rule.stage is Stage.CASH_FLOW else (ERROR,)
                 found = (finding for finding in rule.findings(each) if finding.severity in told)
                 yield from (replace(finding, severity=WARNING, certain=False) for finding in found)

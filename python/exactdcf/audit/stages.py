@@ -40,6 +40,13 @@ def stages_with_numbers(reading: FoundValuation) -> list[str]:
     return [stage for stage, each in figures.items() if any(each) and all(map(math.isfinite, each))]
 
 
+def is_mostly_numbers(reading: FoundValuation) -> bool:
+    """Whether an error value spares the factors, the terminal value and the last three flows."""
+    figures = [item.factor.value for item in reading.items]
+    figures += [item.amount for item in (*reading.flows[-3:], *reading.terminals)]
+    return math.isnan(reading.stated) and all(map(math.isfinite, figures))
+
+
 def unchecked_stages(
     original: FoundValuation, fixed: FoundValuation | None, rewritten: bool
 ) -> dict[str, str]:

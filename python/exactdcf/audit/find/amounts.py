@@ -1,7 +1,7 @@
 """Reading one cell as a valuation: which of its amounts are flows, and which are terminal values."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,6 +17,7 @@ from exactdcf.audit.find.years import year_of
 from exactdcf.grid import Place
 
 _LOOKED_INTO = 12  # the largest amounts, among which a terminal value must be
+_MOST_COMPARED = 60
 _TERMINAL_SIZE = 4  # times the largest flow
 
 
@@ -62,23 +63,31 @@ def split(discounting: Discounting, terms: list[Term]) -> list[DiscountedAmount]
             for link in used
             if labels.named(discounting.algebra.book, [link.target], labels.DISCOUNT_RATE)
         ]
-    splitter = Splitter(discounting, rates)
+    splitter = Splitter(discounting, rates, _scales(terms))
     items = [whole(term) for term in terms]
     by_size = sorted(items, key=lambda item: -math.inf if math.isnan(item.size) else -abs(item.size))
     suspects = {*by_size[:_LOOKED_INTO], *items[-3:]}
     return [part for item in items for part in (splitter.split(item.term) if item in suspects else [item])]
 
 
+def _scales(terms: list[Term]) -> set[Place]:
+    """The cells that multiply amounts of many dates, as a multiple of the whole value does."""
+    dates = defaultdict(set)
+    for term in terms[:_MOST_COMPARED]:
+        for _, piece in term.pieces:
+            if isinstance(piece, CellValue):
+                dates[piece.target].add(term.factor.periods)
+    return {cell for cell, each in dates.items() if len(each) > 3}
+
+
 def _without_false_terminals(items: list[DiscountedAmount]) -> list[DiscountedAmount]:
     """A label can belong to a block beside the flows. An amount of their size is then still a flow."""
     given = [item for item in items if item.kind is AmountKind.GIVEN]
     largest = max((abs(item.amount) for item in items if item.kind is not AmountKind.FLOW), default=0.0)
-    spread = len({item.time for item in given}) > 2
-    small = [
-        item
-        for item in given
-        if abs(item.amount) < largest / _TERMINAL_SIZE or (spread and abs(item.amount) < largest)
-    ]
+    small = [item for item in given if abs(item.amount) < largest / _TERMINAL_SIZE]
+    if len({item.time for item in given}) > 2:
+        second = sorted(abs(item.amount) for item in given)[-2]
+        small = [item for item in given if abs(item.amount) < max(largest, 2 * second)]
     return [replace(item, kind=AmountKind.FLOW, cell=None) if item in small else item for item in items]
 
 

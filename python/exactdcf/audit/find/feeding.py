@@ -22,6 +22,7 @@ from exactdcf.formulas.values import agree
 from exactdcf.grid import Place
 
 _MOST_TERMS = 30
+_MOST_FILLED = 6  # rows; more are a table
 _RESULTS = (Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE, Meaning.PRICE, Meaning.FIRM_FLOW, Meaning.EQUITY_FLOW)
 
 
@@ -63,12 +64,18 @@ class Feeding:
             own, after = first(cell), last == (sheet, row, column - 1)
             above = Place(sheet, row - 1, column)
             copied = (after and last and own is first(last)) or (
-                own is first(above) and above in self._results
+                own is first(above) and above in self._results and not self._is_a_row_of_its_own(cell)
             )
             if not copied:
                 found.append(cell)
             last = cell
         return found
+
+    def _is_a_row_of_its_own(self, cell: Place) -> bool:
+        """A formula that is filled down a few rows of a forecast may fit only the first."""
+        book, far = self._book, Place(cell.sheet, cell.row - _MOST_FILLED, cell.column)
+        year = book.originals.get(cell) is not book.originals.get(far) and year_of(book, cell)
+        return bool(year and year.step[1])
 
     def valuation(self, cell: Place) -> Place | None:
         """The first valuation that the cell feeds."""

@@ -120,7 +120,7 @@ _BARE = {
     r"|^\W*(price|cmp)\W*$|por acci[oó]n|por ação|par action|(pro|je|per|pr\.) (aktie|azione)|/ ?akcj|每股",
     Meaning.WORKING_CAPITAL: _WORKING_CAPITAL,
     Meaning.BORROWING: rf"net borrowing|repayment|^\W*(less\W*)?(total )?debt service\W*$"
-    rf"|principal|draw.?down|({_DEBT}).*(issu|repa|raised|amorti)"
+    rf"|principal|draw.?down|({_DEBT}).*(issu|repa|raised|taken|amorti)"
     rf"|(issu|proceeds|new|{_CHANGE}).*({_DEBT})"
     r"|(cash|flows?) .*financing( activit|\W*$)|financing cash ?flow",
     Meaning.DEPRECIATION: _DEPRECIATION,

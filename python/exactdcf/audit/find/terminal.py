@@ -105,9 +105,9 @@ def whole(term: Term) -> DiscountedAmount:
 class Splitter:
     """Splits a term into its terminal values and the flows that they were added to."""
 
-    def __init__(self, discounting: Discounting, rates: list[float]) -> None:
+    def __init__(self, discounting: Discounting, rates: list[float], scales: set[Place]) -> None:
         self.discounting, self.algebra, self.rates = discounting, discounting.algebra, rates
-        self._steps = 0
+        self._steps, self._scales = 0, scales  # those cells are no exit multiples
         # Cells that hold no terminal value, each with the depth from which it was searched.
         self._plain = discounting.searched.setdefault(frozenset(rates), {})
 
@@ -178,7 +178,7 @@ class Splitter:
                 weight = product(kept, expr.at).value
                 if items := self._split(part, replace(item, factor=factor), weight, depth):
                     return items
-        numerators = [part for side, part in parts if side == 1]
+        numerators = [p for side, p in parts if side == 1 and self._scales.isdisjoint(self.algebra.cells(p))]
         if len(numerators) > 1 and any(_is_multiple(self.algebra, part) for part in numerators):
             return [replace(item, kind=AmountKind.MULTIPLE)]
         return []

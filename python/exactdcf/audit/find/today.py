@@ -11,7 +11,7 @@ from exactdcf.audit.find.lines import ACROSS, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year, titled
 from exactdcf.audit.find.reading import FoundValuation
-from exactdcf.audit.find.years import YearHeading, year_of
+from exactdcf.audit.find.years import YearHeading, quarter_of, year_of
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
 from exactdcf.grid import Place
@@ -88,6 +88,19 @@ def reported_flows(reading: FoundValuation) -> list[Place]:
         ref.width == _QUARTERS for cell in graph.upstream(found[:1]) for ref in graph.precedents(cell)
     )
     return found if quarterly or _is_reported(book, moved(cells[0], reading.step, -1)) else []
+
+
+def reported_balance(reading: FoundValuation, year: int) -> Place | None:
+    """The bridge's typed cash or debt, if it stands under a year that is no forecast and ends a history."""
+    book = reading.book
+    for item in bridge_of(reading).of(Meaning.CASH, Meaning.DEBT):
+        for cell in item.cells[-1:]:
+            own = year_of(book, cell) if cell not in book.formulas and not quarter_of(book, cell) else None
+            if own and own.year == year and not own.forecast:
+                beside = [year_of(book, moved(cell, own.step, side)) for side in (-1, 1)]
+                if [each.year for each in beside if each] == [year - 1]:
+                    return cell
+    return None
 
 
 def closing_balance(reading: FoundValuation) -> Place | None:

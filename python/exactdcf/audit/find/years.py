@@ -23,6 +23,7 @@ _PART_OF_A_YEAR = labels.words(r"\bq[1-4]|[1-4]q|\bh[12]\b|[12]h\b|\b[lt]tm\b")
 _QUARTER = labels.words(r"^\W*(three months|3 months|quarter end|q[1-4]\b|q[1-4]\W?(fy)?\d|[1-4]q)")
 _MARK = labels.words(r"\d[ (-]*([aefp])[a-z]*\)?$")
 _LONGEST = 24
+_FEW_PERIODS = 15
 _FARTHEST = 150  # cells up to a heading
 _SERIALS = 32_000, 75_000  # of the dates from 1987 to 2105
 _HEADER_DEPTH = 4  # lines that one header may take: years, dates, and the periods' numbers
@@ -111,6 +112,9 @@ def _headers(book: Book, sheet: Sheet) -> dict[Step, _Headers]:
         cells: dict[Position, YearHeading | None] = {}
         for at, (year, form, mark) in read.items():
             place = Place(sheet.name, *at)
+            first = read.get((at[0] - step[0] * (year - 1), at[1] - step[1] * (year - 1)), (0,))
+            if form == "number" and _FEW_PERIODS < year < 1900 and first[0] != 1:
+                continue  # figures such as days of sales may rise by one too
             # A statement as it is filed has an empty column between its years.
             spaced = step == ACROSS and year > 1900
             far = 1 + (spaced and not any((at[0], at[1] + side) in sheet.values for side in (-1, 1)))

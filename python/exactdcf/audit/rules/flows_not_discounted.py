@@ -18,11 +18,11 @@ def check(reading: FoundValuation) -> Findings:
     if len(cells) < 3 or any(flow.term.discounts for flow in reading.flows):
         return
     graph = graph_of(reading.book)
-    readers = ([each for each in graph.dependents(cell) if _discounts_only(reading, each)] for cell in cells)
+    readers = [[each for each in graph.dependents(cell) if _discounts_only(reading, each)] for cell in cells]
     present = [each[0] for each in readers if each]
     fixes: Fixes = {}
     match range_call(reading.flows[0], ("SUM",)):
-        case call, at, [line] if len(present) == len(cells) and step_of(present):
+        case call, at, [line] if len(present) > 2 and all(readers[-len(present) :]) and step_of(present):
             fixes = swapped(reading.algebra, at, line, Ref.to(present[0], present[-1]))
         case call, at, [line] if rate.expr and len(call.args) == 1:
             fixes = swapped(reading.algebra, at, call, Call("NPV", (typed(rate.expr), line)))

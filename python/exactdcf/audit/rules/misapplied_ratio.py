@@ -38,12 +38,10 @@ def check(audited: AuditedBook) -> Findings:
         line = copies_of(book, cell, step)
         line = line[line.index(cell) :]
         # Tax is rightly measured on the profit after interest, and then taken on EBIT.
-        if len(line) < 2 or meaning_of(book, cell) is Meaning.TAX:
+        if meaning_of(book, cell) is Meaning.TAX:
             continue
-        slips = (
-            find(algebra, line, step)
-            for find in (_by_its_past, _upside_down, _margin_as_growth, _by_its_label)
-        )
+        finds = (_by_its_past, _upside_down, _margin_as_growth, _by_its_label)
+        slips = (find(algebra, line, step) for find in (finds if len(line) > 1 else [_margin_as_growth]))
         if slip := next(filter(None, slips), None):
             message = f"{label_of(book, cell)!r} in {cell} {slip[0]}"
             fixes = _filled(algebra, line, slip[1])
@@ -97,7 +95,8 @@ def _upside_down(algebra: WorkbookAlgebra, line: list[Place], step: Step) -> Sli
 
 
 def _margin_as_growth(algebra: WorkbookAlgebra, line: list[Place], step: Step) -> Slip | None:
-    book, cell, before = algebra.book, line[0], algebra.cell(moved(line[0], step, -1))
+    book, cell = algebra.book, line[0]
+    before = algebra.cell(moved(cell, step, -1 if book.number(moved(cell, step, -1)) else -2))
     read = list(links(algebra.formula(cell) or before))
     if not before.value or all(link.target != before.target for link in read):
         return None
@@ -107,7 +106,7 @@ def _margin_as_growth(algebra: WorkbookAlgebra, line: list[Place], step: Step) -
             problem = (
                 f"grows by {label_of(book, rate.target)!r} in {rate.target}, which is a share of revenue."
             )
-            return problem, Binary("*", Ref.to(revenue), typed(rate))
+            return problem, Binary("*", Ref.to(revenue), typed(rate)) if len(line) > 1 else None
     return None
 
 

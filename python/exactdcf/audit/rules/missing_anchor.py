@@ -1,6 +1,7 @@
 """A reference to one assumption lacks its $, and slid onto other cells when its formula was copied."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.feeding import feeding_of
@@ -9,6 +10,7 @@ from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import Fixes
 from exactdcf.audit.rule import ERROR, WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
+from exactdcf.formulas.calculate import NotComputable, evaluate
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import (
     FIXED,
@@ -23,16 +25,18 @@ from exactdcf.formulas.nodes import (
     rewrite,
     walk,
 )
+from exactdcf.formulas.values import agree
 from exactdcf.grid import Place
 
 WRONG = {"C5:G5": "=C4*B19"}
 RIGHT = {"C5:G5": "=C4*$B$19"}
 
 
-@AuditRule(Stage.MECHANICS, 70, ERROR, WRONG, RIGHT)
+@AuditRule(Stage.MECHANICS, 70, ERROR, WRONG, RIGHT, hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
     book, cells = audited.book, feeding_of(audited).formulas
-    discounted = feeding_of(audited).discounted  # `empty-rate` is about those
+    as_written = not audited.mended and any(each.flows[-1].term.discounts for each in audited.readings[:1])
+    discounted = feeding_of(audited).discounted if as_written else ()  # `empty-rate` is about those
     used, seen = set(cells), set()
     starts = feeding_of(audited).first_copies
     for cell in book.select(starts, lambda tree: any(ref.fixed != FIXED for ref in _operands(tree))):
@@ -40,7 +44,7 @@ def check(audited: AuditedBook) -> Findings:
             continue
         year = year_of(book, cell)
         step = DOWN if year and year.step[0] else ACROSS
-        if cell in discounted or moved(cell, step) not in book.formulas:
+        if cell in discounted or all(moved(cell, step, side) not in book.formulas for side in (1, -1)):
             continue
         if step == ACROSS and all(_is_in_a_row(book, ref) for ref in graph_of(book).precedents(cell)):
             continue
@@ -48,7 +52,16 @@ def check(audited: AuditedBook) -> Findings:
         seen.update(line)
         slid = [ref for ref in _operands(book.tree(line[0])) if _slides(book, ref, line, step)]
         if slid and not used.isdisjoint(line[1:]):
-            yield _finding(book, line, step, slid)
+            finding = _finding(book, line, step, slid)
+            if any(_changes(book, *fix) for fix in finding.fixes.items()):
+                yield finding
+
+
+def _changes(book: Book, cell: Place, fix: Node) -> bool:
+    """A reference may slide in a branch of IF that only the first period takes."""
+    with suppress(NotComputable):
+        return book.number(cell) in (None, 0) or not agree(evaluate(book, fix, cell), book.value(cell), 1e-12)
+    return True
 
 
 def _multipliers(tree: Node | None) -> Iterator[Ref]:

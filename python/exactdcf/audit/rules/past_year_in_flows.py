@@ -8,6 +8,7 @@ from exactdcf.audit.find.today import (
     closing_balance,
     first_calendar_year,
     is_yearly,
+    reported_balance,
     reported_flows,
     valuation_date,
 )
@@ -45,6 +46,8 @@ def check(reading: FoundValuation) -> Findings:
         past, why = 1, "its heading marks it as actual"
     elif not year.forecast and (past := len(reported_flows(reading))):
         why = "it holds reported figures, and no forecast"
+    elif not year.forecast and (balance := reported_balance(reading, year.year)):
+        past, why = 1, f"the balance in {balance} is reported for its end"
     else:
         return
     if past < len(reading.periods):
@@ -57,4 +60,5 @@ def check(reading: FoundValuation) -> Findings:
         )
         call = range_call(reading.flows[0], ("NPV",))
         place = call[1] if call else reading.cells[0]
-        yield Finding(WARNING, place, message, (reading.cells[0],), impact=impact, certain=False)
+        cells = (reading.cells[0], *reading.flows[0].trail.cells())
+        yield Finding(WARNING, place, message, cells, impact=impact, certain=False)

@@ -18,6 +18,7 @@ _ADDING = ("SUM", "NPV", "XNPV", "SUMPRODUCT")
 _NOT_A_PERIOD = labels.words(r"termin|total|\btv\b|\bsum\b|norm|perp|steady|cagr")
 _MOST_LEFT_OUT = 50
 _MOST_SLIPPED = 2
+_IMMATERIAL = 0.02
 
 
 @AuditRule(Stage.DISCOUNTING, 40, ERROR, WRONG, RIGHT)
@@ -36,6 +37,8 @@ def check(reading: FoundValuation) -> Findings:
         severity = ERROR if sure else WARNING
     if not reading.terminals and len(before) + len(after) > _MOST_SLIPPED:
         severity = WARNING  # may be the value of some years only
+        if not before and abs(reading.flows[-1].present) * len(after) < _IMMATERIAL * abs(reading.stated):
+            return  # a century of flows, and then some more
 
     def widened(part: Node) -> Node | None:
         return resized(part, len(before), len(after)) if isinstance(part, Ref) and part in lines else None

@@ -1,6 +1,7 @@
 """The first period is part of a year, and the periods do not count from that stub."""
 
 from exactdcf.audit.find.expressions import same
+from exactdcf.audit.find.reading import range_call
 from exactdcf.audit.find.terminal import DiscountedAmount
 from exactdcf.audit.find.timing import halved_stub, stub_share, timing_cells
 from exactdcf.audit.judging import SLACK
@@ -18,8 +19,8 @@ def check(reading: FoundValuation) -> Findings:
         return
     share = stub_share(reading.algebra, flows[0]) or halved_stub(reading.algebra, flows[0])
     second = flows[1]
-    if share is None:
-        return
+    if share is None or (range_call(second, ("XNPV",)) and share.value < second.time < share.value + 1):
+        return  # a date of its own may put a flow anywhere in its period
     if any(abs(second.time - share.value - rest) < SLACK for rest in (0.5, 1)):
         yield from _first_period(reading, flows[0], share.value, second.time - share.value)
         return

@@ -14,6 +14,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.roles import Role, role
 from exactdcf.audit.find.summands import meaning_of
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import Fixes, replaced, typed
 from exactdcf.audit.rule import WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.book import Book
@@ -60,6 +61,8 @@ def _rate(algebra: WorkbookAlgebra, kind: Role, part: Expr, inputs: Inputs) -> F
         problem = "is a number in the formula" if right and type(part) is Expr and part.node else ""
     elif given := meant_for_a_blank(algebra, kind, part):
         problem, right = f"reads {cells[-1]}, which is empty, and not {given}", given
+    elif (year := year_of(algebra.book, cells[-1])) and year.step[0]:
+        return  # where the years run down, the text to its left belongs to another block
     elif (called := role(algebra, wrong)) and called in _RATES - {kind}:
         if _is_in_another_block(algebra.book, cells[-1]):
             return

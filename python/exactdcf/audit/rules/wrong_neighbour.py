@@ -2,7 +2,7 @@
 
 from exactdcf.audit.find.expressions import CellValue, links, summands
 from exactdcf.audit.find.feeding import by_line, feeding_of
-from exactdcf.audit.find.labels import TAX, subject, words
+from exactdcf.audit.find.labels import TAX, subject, title, words
 from exactdcf.audit.find.lines import DOWN, copies_of, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import step_at
@@ -65,6 +65,9 @@ def _is_a_link(book: Book, cell: Place, link: CellValue) -> bool:
 def _namesake(book: Book, cell: Place, link: CellValue, name: frozenset[str], exact: bool) -> Place | None:
     """A like figure beside the one that is read, which has the reader's name where that one has another."""
     read = subject(label_of(book, link.target))
+    year = year_of(book, link.target)
+    if year and not year.step[0] and not title(book, link.target, across=True):
+        return None  # a total with no label: the text above it names its column
     if not read or read <= name or not link.value or (exact and read & name):
         return None
     for other in (moved(link.target, DOWN, far) for far in (_FAR if _is_a_link(book, cell, link) else _NEAR)):

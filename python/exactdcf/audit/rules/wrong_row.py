@@ -73,6 +73,12 @@ _NO_LINE = _OF_A_PERIOD | _INVESTING - _WORKING | _STOCKS
 _FIXED_ASSETS = words(r"^\W*(net |total )*(pp ?&? ?e\b|property|fixed assets|net block)(?!.*(purch|add|acq))")
 _LOOKUPS = names("INDEX VLOOKUP HLOOKUP XLOOKUP IFERROR")
 _CASH_MOVES = words(r"^\W*(net )?(change|increase|decrease)\b.* in cash")
+_A_BALANCE = words(
+    r"^\W*(net |total |gross )*"
+    r"(investments|reserves|block|fixed assets|pp ?&? ?e|cwip|other (assets|liabilities))\W*$"
+)
+_FREE = words(r"free|fcf")  # other flows may consist of one item
+_DUE = words(r"short|current")  # such debt is next year's repayment
 _RAISED = words(r"issu|raised|\bnew\b")  # in a deal, that is the debt
 
 
@@ -134,6 +140,12 @@ def _misread(row: Summand, called: Meaning | str) -> Place | None:
             return cell if balance and _is_every_period(row) else None
         if called is Meaning.CASH and _CASH_MOVES.search(label):
             return cell
+        if called in PROFITS | {Meaning.REVENUE} and _A_BALANCE.match(label) and _is_every_period(row):
+            return cell
+        if called in FLOWS and read in _SPENT and _FREE.search(row.labels[0]) and _is_every_period(row):
+            return None if _also_called(book, row.place, read) else cell
+        if (called, read) == (Meaning.DEBT, Meaning.BORROWING) and _DUE.search(row.labels[0]):
+            return None
         if read:
             wrong = read != called and _cannot_be(called, read) and not _also_called(book, row.place, read)
             wrong = wrong and not _also_called(book, cell, called)

@@ -88,7 +88,7 @@ def check(audited: AuditedBook) -> Findings:
         repeated = repeated and offsets != {_MAY_LAG.get(read)}
         sure = shifted and borne_out and repeated and bool(fixes) and not alone and len(cells) > 2
         finding = Finding(ERROR if sure else WARNING, cells[0], message, tuple(cells), fixes, certain=sure)
-        cause = _line(ref.place, other) if borne_out else (own.cell.sheet, other.header)
+        cause = _line(ref.place, other) if sure or alone else (own.cell.sheet, other.header)
         between[cause, *offsets].append(finding)
     for finding, *others in between.values():
         also = f" So are those of {few([each.place for each in others], 3)}." * bool(others)
@@ -187,12 +187,15 @@ def _is_periodic(book: Book, cell: Place, slip: Slip) -> bool:
     if (own, other) == (Meaning.CAPEX, Meaning.DEPRECIATION):  # last year's wear is made good
         return False
     periodic = own in OF_A_PERIOD and other in OF_A_PERIOD
+    copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
     if here.header == there.header:
+        if copied and own and ref.top != cell.row and ref.left != cell.column:  # unless it opens a roll
+            closing = moved(ref.place, there.step, here.year - there.year)
+            return periodic or closing not in graph_of(book).downstream([cell])
         scaled = own in _OF_ITS_OWN_YEAR and other is not own and _is_a_share(book.tree(cell) or ref)
         if own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1:
             return _has_its_own_rate(book, cell, moved(ref.place, there.step, here.year - there.year), here)
         return periodic and (scaled or ref in _added(book.tree(cell)))
-    copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
     return periodic or copied or (own in OF_A_PERIOD and 0 < abs(book.number(ref.place) or 0) < 1)
 
 
