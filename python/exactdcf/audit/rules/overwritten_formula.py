@@ -26,6 +26,7 @@ WRONG = {"E12": 80}
 RIGHT = {"E12": "=E10*E11"}
 _LONGEST_PATCH = 3  # typed numbers in a row, between formulas
 _MOST_SLIPS = 3
+_NEAR = 12  # rows
 _MOST_TRIED = 20  # lines: each takes a recalculation
 _ASSUMPTION = labels.words(r"growth|margin|\brates?\b|%|\bratio|days|multiple|price")
 _NOT_AN_AMOUNT = labels.words(r"days|multiple")
@@ -97,15 +98,22 @@ def _would_loop(book: Book, cell: Place, fix: Node) -> bool:
     return any(ref.contains(place) for ref in refs for place in (cell, *readers))
 
 
-def _gives(book: Book, fix: Node, cell: Place) -> bool:
+def _gives(book: Book, fix: Node, cell: Place, figure: float | None) -> bool:
     with suppress(NotComputable):
-        return agree(evaluate(book, fix, cell), book.value(cell), 1e-9)
+        return agree(evaluate(book, fix, cell), figure, 1e-9)
     return False
 
 
 def _is_past(book: Book, cell: Place, start: YearHeading | None) -> bool:
     year = year_of(book, cell)
     return bool(year and start and year.is_calendar and year.year < start.year and not year.forecast)
+
+
+def _ends_the_history(book: Book, cell: Place) -> bool:
+    """Whether rows nearby are typed up to its column, and computed from the next."""
+    near = (moved(cell, DOWN, far) for far in range(-_NEAR, _NEAR + 1) if far)
+    typed = (each for each in near if _is_typed(book, each) and _is_typed(book, moved(each, ACROSS, -1)))
+    return sum(moved(each, ACROSS) in book.formulas for each in typed) > 1
 
 
 def _is_assumption(book: Book, cell: Place) -> bool:
@@ -125,10 +133,14 @@ def _finding(
         excuse = "The others only carry on from the period before, so it may be a new assumption."
     elif flows.isdisjoint(fixes) and all(_is_past(book, cell, start) for cell in fixes):
         excuse = "It stands in a past year, so it may be the figure that was reported."
+    elif flows.isdisjoint(fixes) and step == ACROSS and _ends_the_history(book, list(fixes)[-1]):
+        excuse = "Other rows are typed up to that period too, so it may be the figure that was reported."
+    elif flows.isdisjoint(fixes) and all(_gives(book, fix, cell, 0.0) for cell, fix in fixes.items()):
+        excuse = "The formula would give nothing there, so it may be a one-off amount."
     elif _is_assumption(book, first):
         excuse = "It is a rate or a ratio, so it may be an assumption."
     else:
-        harmless = first not in flows and all(_gives(book, fix, cell) for cell, fix in fixes.items())
+        harmless = first not in flows and all(_gives(book, fix, c, book.number(c)) for c, fix in fixes.items())
         excuse = "It is what the formula gives today, but will not follow the inputs." * harmless
     if excuse:
         return Finding(NOTE, first, message + excuse, fixes=fixes, certain=False)
