@@ -263,6 +263,12 @@ def test_a_year_is_read_however_it_is_headed(tmp_path, form):
     assert codes(audited(tmp_path, sound, {"B3": "=Data!C2"}))[0] == "wrong-year"
 
 
+@pytest.mark.parametrize("wrap", ["=IFERROR({},0)", "=ROUND({},0)", "=SUM({})", '=IF($A$1="","",{})'])
+def test_a_wrong_year_is_found_in_a_wrapped_formula(tmp_path, wrap):
+    assert codes(audited(tmp_path, PLAN, {"C7:G7": wrap.format("Plan!C2")})) == []
+    assert codes(audited(tmp_path, PLAN, {"C7:G7": wrap.format("Plan!B2")})) == ["wrong-year"]
+
+
 def test_a_year_that_spans_two_is_the_one_in_which_it_ends(tmp_path):
     sound = (
         HISTORY

@@ -17,7 +17,7 @@ from exactdcf.audit.find.years import year_of
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.calculate import NotComputable, Scenario
 from exactdcf.formulas.graph import graph_of, references
-from exactdcf.formulas.nodes import Binary, Call, Node
+from exactdcf.formulas.nodes import Binary, Call, Node, Ref, Text
 from exactdcf.formulas.values import agree
 from exactdcf.grid import Place
 
@@ -115,8 +115,21 @@ def called(book: Book, kind: Meaning) -> Iterator[Place]:
         yield from (cell for cell in after if cell in book.formulas and meaning_of(book, cell) is kind)
 
 
+def unwrapped(tree: Node | None) -> Node | None:
+    """A formula without what some authors put round each: IFERROR, ROUND, an idle SUM or IF(…,"",…)."""
+    match tree:
+        case Call("IFERROR" | "IFNA" | "ROUND", (inner, *_)):
+            return unwrapped(inner)
+        case Call("IF", (_, Text(""), inner) | (_, inner, Text(""))):
+            return unwrapped(inner)
+        case Call("SUM", (inner,)) if not isinstance(inner, Ref) or inner.is_cell:
+            return unwrapped(inner)
+    return tree
+
+
 def is_a_sum(tree: Node) -> bool:
     """Whether a formula adds up a few cells."""
+    tree = unwrapped(tree) or tree
     adds = tree.name == "SUM" if isinstance(tree, Call) else isinstance(tree, Binary) and tree.op in "+-"
     return adds and 1 < sum(ref.height * ref.width for ref in references(tree)) <= _MOST_TERMS
 

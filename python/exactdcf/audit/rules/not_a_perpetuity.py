@@ -5,6 +5,7 @@ That includes growth typed as 2 for 2%.
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.expressions import links, same
+from exactdcf.audit.find.feeding import unwrapped
 from exactdcf.audit.fixes import gordon, typed
 from exactdcf.audit.rule import ERROR, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.figures import number
@@ -21,7 +22,7 @@ def check(reading: FoundValuation) -> Findings:
         return
     suspects = [i.place for i in reading.terminals if not (p := i.perpetuity) or p.first == 1 + p.g]
     for at in dict.fromkeys(suspects):
-        formula, tree = algebra.formula(at), algebra.tree(at)
+        formula, tree = algebra.formula(at), unwrapped(algebra.tree(at))
         if formula is None or tree is None or not all(map(_is_plain, walk(tree))):
             continue
         used = [link for link in links(formula) if not same(link.value, rate.value)]

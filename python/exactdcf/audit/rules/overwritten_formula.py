@@ -140,7 +140,9 @@ def _finding(
     elif _is_assumption(book, first):
         excuse = "It is a rate or a ratio, so it may be an assumption."
     else:
-        harmless = first not in flows and all(_gives(book, fix, c, book.number(c)) for c, fix in fixes.items())
+        harmless = first not in flows and all(
+            _gives(book, fix, c, book.number(c)) for c, fix in fixes.items()
+        )
         excuse = "It is what the formula gives today, but will not follow the inputs." * harmless
     if excuse:
         return Finding(NOTE, first, message + excuse, fixes=fixes, certain=False)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from exactdcf.audit.find import labels
-from exactdcf.audit.find.feeding import by_line, feeding_of
+from exactdcf.audit.find.feeding import by_line, feeding_of, unwrapped
 from exactdcf.audit.find.lines import DOWN, moved
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import resized
@@ -26,7 +26,11 @@ _APART = 3  # a figure that is so many times the total is of another kind
 def check(audited: AuditedBook) -> Findings:
     book, found = audited.book, {}
     for cell in book.select(feeding_of(audited).formulas, _gathered):
-        if (call := book.tree(cell)) and (ref := _gathered(call)) and (slip := _slip(book, cell, ref)):
+        if (
+            (call := unwrapped(book.tree(cell)))
+            and (ref := _gathered(call))
+            and (slip := _slip(book, cell, ref))
+        ):
             found[cell] = Call(call.name, (slip[0],)) if isinstance(call, Call) else call, ref, slip[1]
     for line in by_line(book, found):
         _, ref, how = found[line[0]]
@@ -36,7 +40,7 @@ def check(audited: AuditedBook) -> Findings:
 
 def _gathered(tree: Node | None, functions: Collection[str] = _GATHERING) -> Ref | None:
     """The column that is all that a formula gathers."""
-    match tree:
+    match unwrapped(tree):
         case Call(name, (Ref() as ref,)) if name in functions and ref.width == 1 and ref.height > 1:
             return ref
     return None

@@ -1,7 +1,7 @@
 """Every period reads one period's figure, though that row has one for each: a $ too many."""
 
 from exactdcf.audit.find.cash_flow import OF_A_PERIOD
-from exactdcf.audit.find.feeding import feeding_of
+from exactdcf.audit.find.feeding import feeding_of, unwrapped
 from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import Step, moved, span
 from exactdcf.audit.find.meanings import Meaning
@@ -65,7 +65,7 @@ def check(audited: AuditedBook) -> Findings:
 
 def _never_moves_on(book: Book, cell: Place, step: Step) -> Finding | None:
     """A year's growth, or its change in working capital, that is always taken from the base year."""
-    match book.tree(cell):
+    match unwrapped(book.tree(cell)):
         case Binary("*", Ref() as base, Binary("+", Number(1), Ref() as rate)):
             fits = base.place == moved(cell, step, -1) and bool(_YEARLY.search(label_of(book, rate.place)))
         case Binary("-", Ref() as one, Ref() as other):
@@ -124,7 +124,7 @@ def _is_passed_over(book: Book, source: Place, step: Step, late: int, line: list
 
 def _is_a_share(book: Book, source: Place, line: list[Place]) -> bool:
     """Not of capex: D&A rightly takes a share of one year's."""
-    kind, whole, tree = meaning_of(book, source), book.number(source) or 0.0, book.tree(line[1])
+    kind, whole, tree = meaning_of(book, source), book.number(source) or 0.0, unwrapped(book.tree(line[1]))
     if isinstance(tree, Binary) and tree.op == "/" and tree.right == Ref.to(source):
         varies = isinstance(tree.left, Ref) and tree.left.top != source.row
         return varies and kind is Meaning.REVENUE and bool(_A_RATIO.search(label_of(book, line[1])))

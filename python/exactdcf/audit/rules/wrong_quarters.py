@@ -1,6 +1,6 @@
 """A year adds up quarters that are not its own four, where another year's are."""
 
-from exactdcf.audit.find.feeding import feeding_of
+from exactdcf.audit.find.feeding import feeding_of, unwrapped
 from exactdcf.audit.find.today import quarter_end
 from exactdcf.audit.find.years import year_of
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
@@ -33,6 +33,7 @@ def check(audited: AuditedBook) -> Findings:
 
 
 def _row_added(tree: Node | None) -> Ref | None:
+    tree = unwrapped(tree)
     match tree.operand if isinstance(tree, Unary) else tree:
         case Call("SUM", (Ref() as ref,)) if ref.height == 1 and 2 < ref.width < 7:
             return ref

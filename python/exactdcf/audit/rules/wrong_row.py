@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from exactdcf.audit.find.cash_flow import PROFITS
-from exactdcf.audit.find.feeding import by_line, feeding_of
+from exactdcf.audit.find.feeding import by_line, feeding_of, unwrapped
 from exactdcf.audit.find.labels import words
 from exactdcf.audit.find.lines import copies_of
 from exactdcf.audit.find.meanings import Meaning, meaning
@@ -157,7 +157,7 @@ def _misread(row: Summand, called: Meaning | str) -> Place | None:
 
 def _change_of_another(book: Book, cell: Place) -> Place | None:
     """The row whose change is taken for that of working capital."""
-    match book.tree(cell):
+    match unwrapped(book.tree(cell)):
         case Binary("-", Ref() as now, Ref() as before) if (
             now.top == before.top and now.place != before.place
         ):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from exactdcf.audit.find import labels
 from exactdcf.audit.find.cash_flow import OF_A_PERIOD
-from exactdcf.audit.find.feeding import by_line, feeding_of
+from exactdcf.audit.find.feeding import by_line, feeding_of, unwrapped
 from exactdcf.audit.find.lines import copies_of, moved, shape
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import first_year
@@ -123,12 +123,14 @@ def _line(cell: Place, year: YearHeading) -> Place:
 
 def _may_slip(tree: Node) -> bool:
     """Whether a formula adds or repeats cells, reads several sheets, or takes a share of one cell."""
+    tree = unwrapped(tree) or tree
     if isinstance(tree, Call) and tree.name == "IF":
         return False  # it may be what starts a lag that is meant
     return any(_added(tree)) or len({ref.sheet for ref in references(tree)}) > 1 or _is_a_share(tree)
 
 
 def _is_a_share(tree: Node) -> bool:
+    tree = unwrapped(tree) or tree
     match tree.operand if isinstance(tree, Unary) else tree:
         case Binary("*", Ref() | Unary(), Ref() | Number() | Binary("-" | "+", Number(1), _)):
             return True
@@ -139,7 +141,7 @@ def _added(node: Node | None) -> Iterator[Ref]:
     """The cells that a formula repeats, adds or subtracts, perhaps in other units."""
     waiting = [node]
     while waiting:
-        match waiting.pop():
+        match unwrapped(waiting.pop()):
             case Binary("+" | "-", left, right):
                 waiting += [right, left]
             case Unary("-" | "+", operand):
@@ -187,7 +189,7 @@ def _is_periodic(book: Book, cell: Place, slip: Slip) -> bool:
     if (own, other) == (Meaning.CAPEX, Meaning.DEPRECIATION):  # last year's wear is made good
         return False
     periodic = own in OF_A_PERIOD and other in OF_A_PERIOD
-    copied = book.tree(cell) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
+    copied = unwrapped(book.tree(cell)) == ref and label_of(book, cell) == label_of(book, ref.place) != ""
     if here.header == there.header:
         if copied and own and ref.top != cell.row and ref.left != cell.column:  # unless it opens a roll
             closing = moved(ref.place, there.step, here.year - there.year)
