@@ -242,6 +242,15 @@ def test_a_last_flow_that_cancels_to_zero_reconciles(end, debt):
 
 
 PLAIN = {"debt": 0, "ku": 0.1, "kd": 0.05, "tax": 0.3}
+NEWEST_FIRST = [
+    ["Q3 2026", "Q2 2026", "Q1 2026"],
+    ["Mar-26", "Feb-26", "Jan-26"],
+    ["2026 May", "2026 April", "2026 March"],
+    ["9/30/2026", "6/30/2026", "3/31/2026"],
+    ["30/09/2026", "30/06/2026", "31/03/2026"],
+    ["TTM", "2025", "2024"],
+    ["2027E", 2026, 2025],
+]
 
 
 @pytest.mark.parametrize(
@@ -257,6 +266,10 @@ PLAIN = {"debt": 0, "ku": 0.1, "kd": 0.05, "tax": 0.3}
         ({"fcf": pd.Series(FCF, ["3/31/2027", "12/31/2026", "9/30/2026"])}, "back to 9/30/2026"),
         ({"fcf": FCF, "growth": pd.Series([0.04, 0.03], [2026, 2027])}, "read as 2 scenarios"),
         ({"fcf": FCF, "growth": [[0.05, 0.04, 0.03]]}, "read as 3 scenarios"),
+        *(({"fcf": pd.Series(FCF, labels)}, f"back to {labels[-1]}") for labels in NEWEST_FIRST),
+        ({"fcf": pd.DataFrame({"a": FCF, "b": FCF}, [2026, 2027, 2028])}, "years down its rows"),
+        ({"fcf": np.ones((2, 3, 3)), "ku": [0.1, 0.2, 0.3]}, r"shape \(3, 1\)"),
+        ({"scenarios": {"a": {"fcf": FCF}, "b": {"fcf": pd.Series(FCF, [3, 2, 1])}}}, "from 3 back to 1"),
     ],
 )
 def test_arrays_that_were_likely_meant_otherwise_warn(inputs, words):
@@ -264,7 +277,7 @@ def test_arrays_that_were_likely_meant_otherwise_warn(inputs, words):
         firm_value(**PLAIN | inputs)
     with pytest.warns(UserWarning, match=words) as caught:
         result = value(**PLAIN | inputs)
-    assert str(caught[0].message) in result.warnings
+    assert said(result, str(caught[0].message))
 
 
 @pytest.mark.filterwarnings("error")
@@ -279,6 +292,9 @@ def test_arrays_that_were_likely_meant_otherwise_warn(inputs, words):
         {"fcf": FCF, "ku": [[[0.1]], [[0.2]]], "growth": [[0.01, 0.02, 0.03]]},
         {"fcf": pd.Series(FCF[:2], ["Q4 2026", "Q1 2027"])},
         {"fcf": pd.Series(FCF[:2], ["31/12/2026", "30/06/2027"])},
+        {"fcf": pd.Series(FCF[:2], ["31/03/2026", "30/06/2026"])},
+        {"fcf": pd.DataFrame([FCF, FCF], ["Plan 2025", "Plan 2026"], [2026, 2027, 2028])},
+        *({"fcf": pd.Series(FCF, labels[::-1])} for labels in NEWEST_FIRST),
     ],
 )
 def test_arrays_that_are_clear_do_not_warn(inputs):

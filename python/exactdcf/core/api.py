@@ -140,7 +140,7 @@ def value(inputs: Inputs) -> Valuation:
         9.53
     """
     valuation = evaluate(inputs)
-    _warn(misreadings(valuation._given))
+    _warn(_misreadings_of(valuation))
     return valuation
 
 
@@ -163,9 +163,10 @@ def firm_value(inputs: Inputs) -> Any:
         [3000.0, 3600.0]
     """
     if scenario_names(inputs):
-        rows = evaluate(inputs).firm_value
-        if rows is None:
+        valuation = evaluate(inputs)
+        if (rows := valuation.firm_value) is None:
             raise InputError(_NO_FIRM_VALUE, key="cfe")
+        _warn(_misreadings_of(valuation))
         return rows[..., 0] if rows.ndim > 1 else float(rows[0])
     said: dict[str, None] = {}
 
@@ -185,6 +186,10 @@ def firm_value(inputs: Inputs) -> Any:
         raise with_other_problems(error, inputs) from None
     _warn([*misreadings(given), *said])
     return today
+
+
+def _misreadings_of(valuation: Valuation) -> Iterable[str]:
+    return dict.fromkeys(text for case in valuation._cases.values() for text in misreadings(case._given))
 
 
 def _warn(messages: Iterable[str]) -> None:

@@ -12,6 +12,7 @@ from exactdcf.core.fields import FIELDS
 from exactdcf.core.validation import ValidatedInputs
 
 _YEAR = re.compile(r"(?<![\d.])(19|20)\d\d(?!\d)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _LABELS_TRIED = 100
 
 
@@ -23,7 +24,7 @@ def misreadings(given: ValidatedInputs) -> Iterator[str]:
         if shape is not Shape.SINGLE and hasattr(raw, "axes") and _newest_first(raw.axes[-1]):
             yield (
                 f"{label} runs from {raw.axes[-1][0]} back to {raw.axes[-1][-1]}, but its first entry is "
-                "taken as the earliest. Sort it with sort_index()."
+                "taken as the earliest. Reverse its order."
             )
         if given.scenarios:
             yield from _of_a_batch(key, raw, given)
@@ -37,16 +38,22 @@ def _of_a_batch(key: str, raw: Any, given: ValidatedInputs) -> Iterator[str]:
                 f"{label} is a DataFrame of one column, so it is read as {own[0]} scenarios of one number "
                 "each. If its rows are years, pass the column itself."
             )
+    elif hasattr(raw, "columns") and own[0] > 1 and _has_years(raw.index) and not _has_years(raw.columns):
+        if shape is not Shape.SINGLE:
+            yield (
+                f"{label} has years down its rows, but each row is read as a scenario and each column as a "
+                "period. Transpose it with .T."
+            )
     elif shape is Shape.SINGLE and FIELDS[key].percent and _runs_over_time(raw, given):
         yield (
             f"{label} looks like a row by period, but it is one number: its entries are read as "
             f"{own[-1]} scenarios. If they are by period, give the last one alone."
         )
-    elif len(own) != 1 or own[0] == 1 or given.scenarios != own:
+    elif len(own) != 1 or own[0] == 1 or given.scenarios[-1:] != own:
         return
     elif shape is Shape.SINGLE:
         alone = all(array.shape[0] == 1 for other, array in given.arrays.items() if other != key)
-        if alone and FIELDS[key].percent and own[0] == given.n:
+        if alone and FIELDS[key].percent and given.scenarios == (given.n,):
             yield (
                 f"{label} has {own[0]} numbers, as many as there are periods, but it is one number: they are "
                 f"read as {own[0]} scenarios. If they are by period, give the last one alone."
@@ -64,25 +71,35 @@ def _runs_over_time(raw: Any, given: ValidatedInputs) -> bool:
         return False
     if not hasattr(raw, "axes"):
         return np.shape(raw) == given.scenarios == (1, given.n)
-    return all(_YEAR.search(str(label)) for label in raw.axes[-1][:_LABELS_TRIED])
+    return _has_years(raw.axes[-1])
+
+
+def _has_years(axis: Any) -> bool:
+    return all(_YEAR.search(str(label)) for label in axis[:_LABELS_TRIED])
 
 
 def _newest_first(axis: Any) -> bool:
     labels = axis.tolist()
-    if all(isinstance(label, str) for label in labels):
-        labels = [_time_in(label) for label in labels]
-        if not all(labels):
-            return False
-        if len(set(labels)) < len(labels):  # quarters or months: the years alone tell the direction
-            labels = [time for time, _ in groupby(labels)]
+    if any(isinstance(label, str) for label in labels):
+        labels = _times_in([str(label) for label in labels])
     try:
         return len(labels) > 1 and all(earlier > later for earlier, later in pairwise(labels))
     except TypeError:
         return False
 
 
-def _time_in(label: str) -> tuple[int, ...]:
-    """The year in a label, and the numbers after it. With no full year, its last number: Q1 FY27, Year 9."""
+def _times_in(labels: list[str]) -> list[tuple[int, ...]]:
+    """Numbers that sort as the labels' dates do. A label with no number, such as TTM, is left out."""
+    parts = [_parts_of(label) for label in labels if re.search(r"\d", label)]
+    day_first = any(len(before) == 2 and before[0] > len(_MONTHS) for _, before in parts)
+    times = [(*from_year, *(before[::-1] if day_first else before)) for from_year, before in parts]
+    return [time for time, _ in groupby(times)]
+
+
+def _parts_of(label: str) -> tuple[list[int], list[int]]:
+    """The year with what follows it, and the numbers before it. With no full year, the last number is it."""
     year = _YEAR.search(label)
-    numbers = tuple(map(int, re.findall(r"\d{1,9}", label[year.start() if year else 0 :])))
-    return numbers if year else numbers[-1:]
+    numbers = [int(number) for number in re.findall(r"\d{1,9}", label)]
+    start = len(re.findall(r"\d{1,9}", label[: year.start()])) if year else len(numbers) - 1
+    month = [number for number, name in enumerate(_MONTHS, 1) if name in label.lower()]
+    return [numbers[start], *month, *numbers[start + 1 :]], numbers[:start]
