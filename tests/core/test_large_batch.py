@@ -66,6 +66,11 @@ def test_a_wrong_reported_rate_does_not_reconcile(monkeypatch):
     assert not value(**model()).reconciled.any()
 
 
+def test_its_results_cannot_be_replaced():
+    with pytest.raises(AttributeError):
+        value(**model()).firm_value = 0
+
+
 def test_a_later_change_to_the_callers_arrays_changes_no_result():
     inputs = model()
     batch, alone = value(**inputs), value(**one_of(inputs, LATE))

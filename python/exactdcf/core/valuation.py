@@ -1,7 +1,7 @@
 """The result of a valuation, as callers see it."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -242,11 +242,14 @@ class Valuation(ResultRows):
         return frame_of(rows, given.inputs.dates or range(given.n + 1))
 
 
+@dataclass(frozen=True, repr=False, eq=False, init=False)
 class _BatchValuation(Valuation):
     """The valuation of a large batch, which is solved in full only when a result needs that."""
 
+    _batch: LargeBatch = field(init=False)
+
     def __init__(self, batch: LargeBatch) -> None:
-        self._batch = batch
+        object.__setattr__(self, "_batch", batch)
 
     @property
     def _given(self) -> ValidatedInputs:
