@@ -199,6 +199,17 @@ def test_interest_paid_and_earned_are_both_cut_rather_than_their_one_subtotal(tm
     assert Scenario(book, {at("B1"): 209}).value(at("B4")) == pytest.approx(200 / (1 - 0.14 / 4), rel=1e-10)
 
 
+@pytest.mark.parametrize("repaid", ["=B1-B4", "=MAX(0,B1-B4)"])
+def test_interest_and_a_fee_are_cut_rather_than_the_finance_cost_that_adds_them(tmp_path, repaid):
+    titles = ["EBIT", "Interest", "Commitment fee", "Total finance cost", "Repaid", "Closing debt"]
+    cells = {f"A{row}": title for row, title in enumerate(titles, 1)}
+    cells |= {"B1": 90, "B2": "=0.08*AVERAGE(400,B6)", "B3": "=0.02*(1000-AVERAGE(400,B6))"}
+    copy, book, _ = uncircled(cells | {"B4": "=SUM(B2:B3)", "B5": repaid, "B6": "=400-B5"}, tmp_path)
+    assert sorted(place.cell for place in copy.changes) == ["B2", "B3"]
+    # The cost is 20 + 6% of (400 - repaid / 2), so repaid = EBIT - 44 + 3% of repaid.
+    assert Scenario(book, {at("B1"): 141}).value(at("B5")) == pytest.approx(97 / 0.97, rel=1e-10)
+
+
 def test_later_periods_are_cut_where_the_first_was(tmp_path):
     inputs = {"D1": 9, "D2": 0.1, "D3": 2}
     earlier, later = {"A1": "=D1+A2", "A2": "=D2*A1"}, {"B1": "=D2*B2", "B2": "=D3+B1"}

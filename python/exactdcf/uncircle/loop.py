@@ -195,7 +195,7 @@ class LoopFormulas:
     @cached_property
     def unknowns(self) -> list[Place]:
         """A few cells that cut every way round the loop, each after those that it mostly depends on."""
-        interest = [p for p in self.trees if self._can_change(p) and not self.rank(p)[1]]
+        interest = self._interest()
         if self.cuts:
             chosen = {self.cuts[0]}
         elif all(map(self._can_change, self.rates)) and not self.circles(self.without(self.rates)):
@@ -214,6 +214,12 @@ class LoopFormulas:
             at_interest.update(place for place in interest if self.line(place) in lines)
             chosen = at_interest if len(at_interest) <= len(chosen) + _EXTRA_CUTS else chosen
         return [place for place in self.order(self.trees, ()) if place in chosen]
+
+    def _interest(self) -> list[Place]:
+        """The cells that charge interest or a fee, without those that only add such cells up."""
+        ranks = {place: self.rank(place) for place in self.trees if self._can_change(place)}
+        charges = {place: is_sum for place, (_, other, is_sum) in ranks.items() if not other}
+        return [p for p, is_sum in charges.items() if not is_sum or charges.keys().isdisjoint(self.reads[p])]
 
     def _cut_from(self, wanted: list[Place]) -> set[Place]:
         """These cells and as many more as it takes, less those that then prove needless."""
