@@ -143,6 +143,21 @@ def seeded(layout, n, seeds):
 
 SEEDED = seeded(arranged(model_template(SMALL), None, False), 3, [0])
 
+AT_WACC = Inputs(
+    {"fcf": [110, 121], "wacc": 0.1, "debt": 50, "cash": 10, "investments": -5}, ["2025A", "2026E", "2027E"]
+)
+ROW = {key: spot.row for key, spot in arranged(model_template(AT_WACC), None, False).spots.items()}
+# An edit, and the value that it gives or the words of a red verdict.
+AT_WACC_EDITS = {
+    "named year filled in": ([("type", ROW["in_fcf"], TODAY + 3, 133.1)], 300),
+    "named years retyped": ([("type", HEAD, TODAY, "2026A", "2027E", "2028E")], 200),
+    "years of another style": ([("type", HEAD, TODAY, 0, 1, 2)], 200),
+    "terminal value": ([("type", ROW["in_terminal_value"], CONSTANTS, 1.21)], 201),
+    "growth as terminal value": ([("type", ROW["in_terminal_value"], CONSTANTS, 0.02)], "like a growth rate"),
+    "negative debt": ([("type", ROW["in_debt"], CONSTANTS, -50)], "Debt on Inputs is negative"),
+    "negative investments": ([("type", ROW["in_investments"], CONSTANTS, -5)], "is what the firm owns"),
+}
+
 
 @pytest.fixture(scope="module")
 def books(tmp_path_factory):
@@ -152,6 +167,8 @@ def books(tmp_path_factory):
     jobs = {name: (firm, steps) for name, (steps, *_) in EDITS.items()}
     jobs |= {name: (small, steps) for name, steps in SEEDED.items()}
     jobs["undated"] = small, on_inputs(("type", HEAD, TODAY, "FY25", "FY26", "FY27"))
+    (named_years := folder / "named.xlsx").write_bytes(model_workbook(AT_WACC))
+    jobs |= {name: (named_years, on_inputs(*steps)) for name, (steps, _) in AT_WACC_EDITS.items()}
     jobs["absurd rate"] = firm, on_inputs(("type", KD, CONSTANTS, 6))
     jobs["Kd above Ku"] = firm, on_inputs(("type", KD, CONSTANTS, 0.6))
     return dict(zip(jobs, edit(list(jobs.values()), folder), strict=True))
@@ -181,6 +198,16 @@ def test_an_edit_gives_the_right_value_or_a_red_verdict_that_says_why(books, nam
         assert shown == pytest.approx(exact, rel=1e-9)
     else:
         assert verdict.startswith("NOT RECONCILED") and reason in verdict and not passes
+
+
+@pytest.mark.parametrize("name", AT_WACC_EDITS)
+def test_an_edit_to_a_model_at_one_wacc_gives_the_right_value_or_turns_both_red(books, name):
+    right, (verdict, shown, _, exact, why) = AT_WACC_EDITS[name][1], both_verdicts(books[name])
+    if isinstance(right, str):
+        assert verdict.startswith("NOT RECONCILED") and right in verdict and any(why)
+    else:
+        assert "Its checks pass" in verdict and not any(why), (verdict, why)
+        assert [shown, exact] == pytest.approx([right, right])
 
 
 @pytest.mark.parametrize("name", SEEDED)

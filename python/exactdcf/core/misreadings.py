@@ -1,4 +1,4 @@
-"""Arrays and frames that can be valued as they are given, but were likely meant otherwise."""
+"""Inputs that can be valued as they are given, but were likely meant otherwise."""
 
 import re
 from collections.abc import Iterator
@@ -14,9 +14,20 @@ from exactdcf.core.validation import ValidatedInputs
 _YEAR = re.compile(r"(?<![\d.])(19|20)\d\d(?!\d)")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _LABELS_TRIED = 100
+# A terminal value is plainly a rate if it is no larger than the first, and some flow is this many times it.
+LARGEST_RATE, FLOWS_OVER_RATE = 0.2, 50
+
+
+def is_of_a_rates_size(amounts: Any, flows: Any) -> bool:
+    size = max(np.max(amounts), -np.min(amounts).astype(float))
+    return bool(0 < size <= LARGEST_RATE and np.nanmax(np.abs(flows)) > FLOWS_OVER_RATE * size)
 
 
 def misreadings(given: ValidatedInputs) -> Iterator[str]:
+    arrays = given.arrays
+    flows = next((arrays[key] for key in ("fcf", "cfe", "ebit", "revenue") if key in arrays), 0.0)
+    if "terminal_value" in arrays and is_of_a_rates_size(arrays["terminal_value"], flows):
+        yield "Terminal value looks like a growth rate, but is read as an amount. Give a rate as Growth."
     for key, raw in given.inputs.values.items():
         if type(raw) is float or (type(raw) is list and not given.scenarios) or key not in given.arrays:
             continue

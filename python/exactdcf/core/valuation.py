@@ -255,7 +255,7 @@ class _BatchValuation(Valuation):
     def _given(self) -> ValidatedInputs:
         return self._batch.given
 
-    @cached_property
+    @cached_property  # type: ignore[misc]
     def _model(self) -> Translation:
         return Translation(self._given, self._batch.solution())
 

@@ -6,6 +6,7 @@ from exactdcf.core.errors import InputError
 from exactdcf.core.field_types import Shape
 from exactdcf.core.fields import FIELDS
 from exactdcf.core.inputs import Inputs
+from exactdcf.core.misreadings import is_of_a_rates_size
 from exactdcf.core.rows import Row
 from exactdcf.core.valuation import evaluate
 from exactdcf.grid import Cell, CellError, Percent
@@ -21,8 +22,6 @@ ROW_FUNCTIONS = {
     "VALUE_APV": "firm_value",
     "DCF_VALUE_APV": "firm_value",
 }
-# A terminal value is plainly a rate if it is no larger than the first, and some flow is this many times it.
-LARGEST_RATE, FLOWS_OVER_RATE = 0.2, 50
 RATE_FOR_VALUE = (
     "This looks like a growth rate, but this argument is an amount. Leave it out, and give the rate as "
     "growth, which comes next. If so small an amount is meant, add it to the last flow instead."
@@ -114,8 +113,7 @@ def _is_plainly_a_rate(amount: float | None, flows: list[float]) -> bool:
     """Growth follows the terminal value among the arguments, so one comma too few puts it there."""
     if isinstance(amount, Percent) and abs(amount) <= 1:
         return True
-    size = abs(amount or 0)
-    return 0 < size <= LARGEST_RATE and max(map(abs, flows)) > FLOWS_OVER_RATE * size
+    return is_of_a_rates_size(amount or 0.0, flows)
 
 
 def _require_full_row(key: str, cells: list[Any], values: dict[str, Any]) -> None:

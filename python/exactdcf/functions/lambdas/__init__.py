@@ -12,6 +12,7 @@ from string import Template
 
 from exactdcf.calculators.steady_state import ANY_MARKETS
 from exactdcf.core.field_types import LARGEST_AMOUNT
+from exactdcf.core.misreadings import FLOWS_OVER_RATE, LARGEST_RATE
 from exactdcf.core.theories import THEORIES
 from exactdcf.files.defined_names import DefinedName
 from exactdcf.functions import ranges
@@ -75,7 +76,7 @@ def _generated() -> dict[str, str]:
         "one_market": one_market,
         "other_market": other_market,
         "largest": f"{LARGEST_AMOUNT:G}",
-        "largest_rate": f"{ranges.LARGEST_RATE:G}",
-        "flows_over_rate": f"{ranges.FLOWS_OVER_RATE:G}",
+        "largest_rate": f"{LARGEST_RATE:G}",
+        "flows_over_rate": f"{FLOWS_OVER_RATE:G}",
         "rate_for_value": ranges.RATE_FOR_VALUE,
     }

@@ -85,8 +85,7 @@ def check_cells(grids: Sequence[Grid], table: ModelTable, mark: Mark) -> list[Fa
         faults
         or [*misplaced(layout, sheets[INPUTS], table)]
         or [*departure(layout, table, mark.format)]
-        or [*_staleness(settled, layout)]
-        or [*own_verdict(layout, own, table)]
+        or [*own_verdict(layout, own, table), *_staleness(settled, layout)]
     )
 
 

@@ -1,5 +1,6 @@
 """A sheet's timeline: the dates along its head, and the look of the columns that are not in use."""
 
+import re
 from collections.abc import Sequence
 from datetime import date as Day
 
@@ -10,6 +11,7 @@ from exactdcf.workbook.kit.pages import Area, Highlight, Page, PageCell
 from exactdcf.workbook.kit.references import HEADER_ROW, INPUTS, TODAY, UNITS, Spot, resolve
 
 _HEAD = 'IF({beyond}>0,"",{dates})'
+_NAMED_YEAR = re.compile(r"((?:FY|CY|Year|Y)? ?)(\d{1,4})( ?[EFP]?)", re.IGNORECASE)  # FY26, 2026E, Year 3
 
 
 def write_dates(
@@ -50,6 +52,10 @@ def _continued(dates: Sequence[Cell], last: int) -> list[Cell]:
         return [*dates, *(end + step * (end - before) for step in steps)]
     if isinstance(before, Day) and isinstance(end, Day) and str(before)[4:] == str(end)[4:] != "-02-29":
         return [*dates, *(end.replace(year=end.year + step * (end.year - before.year)) for step in steps)]
+    earlier, last_year = (_NAMED_YEAR.fullmatch(str(head)) for head in (before, end))
+    if earlier and last_year and int(last_year[2]) == int(earlier[2]) + 1:
+        prefix, year, mark = last_year.groups()
+        return [*dates, *(f"{prefix}{int(year) + step:0{len(year)}}{mark}" for step in steps)]
     return [*dates, *[None] * len(steps)]
 
 

@@ -5,12 +5,13 @@ from itertools import combinations
 from math import isfinite
 
 from exactdcf.core.field_types import LARGEST_AMOUNT, Group, Shape
-from exactdcf.core.fields import FIELDS, SOLVER_KEYS, split_name
+from exactdcf.core.fields import FIELDS, SOLVER_KEYS, members, split_name
 from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields.forecast import OPENING_SHEET
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import TIMINGS, Inputs
-from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS
+from exactdcf.core.misreadings import FLOWS_OVER_RATE, LARGEST_RATE
+from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS, KU_KEYS
 from exactdcf.workbook.kit.description import CheckRow
 from exactdcf.workbook.kit.guards import REBUILD
 from exactdcf.workbook.model.inputs import guests, input_keys
@@ -53,6 +54,7 @@ def input_checks(model: ModelShape, bound: Collection[str]) -> Iterator[CheckRow
             alone = f"{filled(f'{{{row}.const}}', f'{{{row}.periods}}')}=0"
             test, what = f"AND({test},{alone})", f"{what}, and hold nothing else"
         yield CheckRow(f"The {label} of today is valid", test, f"{label} on Inputs must be {what}.")
+    yield from _doubtful_signs(model)
     if rate := _rate_offered(model):
         label, beta = FIELDS[rate].label, _BETAS[rate]
         given = {key: f"COUNT({cells_of(key)})>0" for key in (rate, *_CAPM, beta)}
@@ -63,6 +65,32 @@ def input_checks(model: ModelShape, bound: Collection[str]) -> Iterator[CheckRow
             f"On Inputs, give {label} and clear {FIELDS[beta].label}, or that beta, Risk-free rate and "
             "Market premium.",
         )
+
+
+def _doubtful_signs(model: ModelShape) -> Iterator[CheckRow]:
+    """The negatives that a model table gives another meaning than the sheets would."""
+    keys = {key: split_name(key)[0] for key in input_keys(model)}
+    given = set(keys.values())
+    has_ku = not given.isdisjoint(KU_KEYS) or {"ke", "leverage"} <= given
+    is_solvers = has_ku and "kd" in given and not given.isdisjoint(members(Group.FLOWS))
+    cash = ",".join(f"{{in_{row_name(key)}}}" for key, own in keys.items() if own == "cash")
+    for key, own in keys.items():
+        label, test = FIELDS[key].label, f"N({{in_{row_name(key)}.const}})>=0"
+        if own == "debt" and cash and not is_solvers:
+            reason = f"{label} on Inputs is negative. Give what is owed as a positive, and cash under Cash."
+            yield CheckRow(f"{label} is not negative", f"OR({test},COUNT({cash})=0)", reason)
+        elif own == "investments":
+            reason = f"{label} on Inputs is negative. It is what the firm owns: give it as a positive."
+            yield CheckRow(f"{label} is not negative", test, reason)
+
+
+def rate_for_value(model: ModelShape) -> Iterator[CheckRow]:
+    """Growth, typed in the row beside its own."""
+    if model.format > 1 and model.reads("terminal_value"):
+        size, flow = "ABS(N({in_terminal_value}))", "MAX(MAX({fcf.all}),-MIN({fcf.all}))"
+        test = f"IF(OR({size}=0,{size}>{LARGEST_RATE}),TRUE,{flow}<={FLOWS_OVER_RATE}*{size})"
+        reason = "Terminal value on Inputs looks like a growth rate. Give an amount, or move it to Growth."
+        yield CheckRow("Terminal value is an amount", test, reason)
 
 
 def one_ending(model: ModelShape) -> Iterator[CheckRow]:
@@ -146,5 +174,6 @@ def _valid(key: str, model: ModelShape, is_bound: bool, is_host: bool) -> CheckR
     what = "one name or rate" if own == "theory" else f"one number {FIELDS[key].range.words}".strip()
     where = " or ".join(places) + (", but not both" if places[1:] else "")
     where += ", with 0 for none" * (shape is Shape.FLOW and places == ["for each period"])
-    remedy = f" To give it otherwise, build the sheets again: {REBUILD}" * is_bound
+    remedy = " Leave it blank under the valuation date." * (shape is Shape.FLOW and held == anywhere)
+    remedy += f" To give it otherwise, build the sheets again: {REBUILD}" * is_bound
     return CheckRow(f"{label} is valid", formula, f"{label} on Inputs must be {what}, {where}.{remedy}")

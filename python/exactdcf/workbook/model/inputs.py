@@ -212,6 +212,8 @@ def _values(key: str, given: ValidatedInputs) -> Any:
         return inputs.word(key)
     if key not in given.arrays:
         return inputs.multiple_of if key == "multiple_of" else "implied"
+    if key == "investments":  # its sign counts for nothing, but a table reads a negative one as an outlay
+        return abs(float(given.arrays[key][0]))
     numbers = [None if isnan(number) else float(number) for number in given.arrays[key]]
     if len(numbers) > 1 or not may_be_constant(key):
         return numbers * (given.n if len(numbers) == 1 else 1)
