@@ -269,6 +269,13 @@ def test_a_wrong_year_is_found_in_a_wrapped_formula(tmp_path, wrap):
     assert codes(audited(tmp_path, PLAN, {"C7:G7": wrap.format("Plan!B2")})) == ["wrong-year"]
 
 
+def test_a_typed_figure_is_excused_where_other_rows_are_typed_up_to_it(tmp_path):
+    rows = {"C40:G40": "=C3*0.01", "E40": 12, "C7:G7": "=C3*0.05+C40"}
+    assert codes(audited(tmp_path, rows)) == ["overwritten-formula"]
+    reported = {"C41:E41": 7.5, "F41:G41": "=E41*1.1", "C42:E42": 9.5, "F42:G42": "=E42*1.1"}
+    assert codes(audited(tmp_path, rows, reported)) == []
+
+
 def test_a_year_that_spans_two_is_the_one_in_which_it_ends(tmp_path):
     sound = (
         HISTORY

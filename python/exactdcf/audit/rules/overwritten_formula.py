@@ -98,9 +98,9 @@ def _would_loop(book: Book, cell: Place, fix: Node) -> bool:
     return any(ref.contains(place) for ref in refs for place in (cell, *readers))
 
 
-def _gives(book: Book, fix: Node, cell: Place, figure: float | None) -> bool:
+def _gives(book: Book, fix: Node, cell: Place) -> bool:
     with suppress(NotComputable):
-        return agree(evaluate(book, fix, cell), figure, 1e-9)
+        return agree(evaluate(book, fix, cell), book.value(cell), 1e-9)
     return False
 
 
@@ -135,14 +135,10 @@ def _finding(
         excuse = "It stands in a past year, so it may be the figure that was reported."
     elif flows.isdisjoint(fixes) and step == ACROSS and _ends_the_history(book, list(fixes)[-1]):
         excuse = "Other rows are typed up to that period too, so it may be the figure that was reported."
-    elif flows.isdisjoint(fixes) and all(_gives(book, fix, cell, 0.0) for cell, fix in fixes.items()):
-        excuse = "The formula would give nothing there, so it may be a one-off amount."
     elif _is_assumption(book, first):
         excuse = "It is a rate or a ratio, so it may be an assumption."
     else:
-        harmless = first not in flows and all(
-            _gives(book, fix, c, book.number(c)) for c, fix in fixes.items()
-        )
+        harmless = first not in flows and all(_gives(book, fix, cell) for cell, fix in fixes.items())
         excuse = "It is what the formula gives today, but will not follow the inputs." * harmless
     if excuse:
         return Finding(NOTE, first, message + excuse, fixes=fixes, certain=False)
