@@ -49,7 +49,7 @@ KINDS = {
     ),
     "a typed count of shares": ({"B30": "=B28/101"}, {"B30": "=B28/90"}, "typed-shares", False),
     "interest income that is not taken out again": (
-        {"A13": "Interest income", "C13:G13": 8, "C4:G4": "=C3*0.18+C13", "C10:G10": "=C4-C5+C6-C7-C9-C13"},
+        {"A13": "Interest income", "C13:G13": 12, "C4:G4": "=C3*0.18+C13", "C10:G10": "=C4-C5+C6-C7-C9-C13"},
         {"C10:G10": "=C4-C5+C6-C7-C9"},
         "income-on-cash",
         False,

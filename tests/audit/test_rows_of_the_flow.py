@@ -218,6 +218,7 @@ REPORTED = {
 
 SOUND = {
     "a little other income": {"A13": "Other income", "C13:G13": 12, "C4:G4": "=C3*0.18+C13"},
+    "last year's D&A is left empty": {"A13": "EBITDA", "B4": 180, "B13:G13": "=B4+B6"},
     "the year's tax is called payable": {"A5": "Tax payable"},
     "taxable income with no interest in it": {"A4": "EBITDA", "A13": "Taxable income", "C13:G13": "=C4-C6"}
     | {"C5:G5": "=C13*$B$19", "C10:G10": "=C4-C5-C7-C9"},

@@ -113,7 +113,10 @@ def _two_names(flow: BuiltFlow) -> list[tuple[Summand, Place]]:
     if not any(row.amount > 0 for row in flow.of(Meaning.DEPRECIATION)):
         return []
     profits = [row for row in (*flow.rows, *flow.below) if row.meaning in _OTHER_NAME and row.weight > 0]
-    rows = (each for row in profits for each in (row, *earlier(row)[:1]) if each.expr.value)
+    past = (each for row in profits if row.meaning is Meaning.EBITDA for each in earlier(row)[:1])
+    # A past EBITDA that is built up from EBIT equals it wherever that year's D&A was left empty.
+    reported = (row for row in past if not any(part.meaning is Meaning.EBIT for part in row.parts))
+    rows = (row for row in (*profits, *reported) if row.expr.value)
     return next(([(row, cell)] for row in rows if (cell := _under_the_other_name(row))), [])
 
 
