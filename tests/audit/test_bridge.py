@@ -216,6 +216,13 @@ SOUND = {
         "B28": None,
         "B30": "=(SUM(C12:G12)+B25-B20+B27)/B29",
     },
+    "long-term debt that is the total less the short-term": {
+        "I15:I16": ["Short-term debt", "Long-term debt"],
+        "J15:J16": [100, "=SUM(K20:K21)-J15"],
+        "I20:I21": ["Short-term bonds", "Short-term loans"],
+        "K20:K21": [300, 200],
+        "B20": "=J15+J16",
+    },
     "diluted shares": {"A13": "Current share price", "B13": 13.4, "B29": 108},
 }
 

@@ -29,7 +29,8 @@ def check(reading: FoundValuation) -> Findings:
     if bridge.why or not bridge.value or len(bridge.items) > len(bridge.of(*Meaning)):
         return
     items = [item for item in bridge.of(*OWED) if item.amount < 0]
-    rows = [row for item in items for row in sources(item) if not row.parts and row.amount]
+    counted = [row for item in items for row in sources(item)]
+    rows = [row for row in counted if not row.parts and row.amount]
     origins = [(row, *_origin(book, row)) for row in rows if row.cells]
     loans = [each for each in origins if not _LEASE.search(each[1])]
     terms = {_term(label) for _, label, _ in loans}
@@ -41,7 +42,7 @@ def check(reading: FoundValuation) -> Findings:
         cell for cell in in_line(book, origin, Meaning.DEBT) if _term(label_of(book, cell)) not in ("", term)
     )
     cell = next(others, None)
-    if cell is None or any(cell in each.cells for each in rows) or is_in_the_flows(reading, cell):
+    if cell is None or any(cell in each.cells for each in counted) or is_in_the_flows(reading, cell):
         return
     owed = reading.algebra.cell(cell).value
     if abs(owed * weight) > min(_LEAST * size_of(reading), -sum(item.amount for item in items)):
