@@ -153,7 +153,6 @@ AT_WACC_EDITS = {
     "named years retyped": ([("type", HEAD, TODAY, "2026A", "2027E", "2028E")], 200),
     "years of another style": ([("type", HEAD, TODAY, 0, 1, 2)], 200),
     "terminal value": ([("type", ROW["in_terminal_value"], CONSTANTS, 1.21)], 201),
-    "growth as terminal value": ([("type", ROW["in_terminal_value"], CONSTANTS, 0.02)], "like a growth rate"),
     "negative debt": ([("type", ROW["in_debt"], CONSTANTS, -50)], "Debt on Inputs is negative"),
     "negative investments": ([("type", ROW["in_investments"], CONSTANTS, -5)], "is what the firm owns"),
 }
@@ -169,6 +168,10 @@ def books(tmp_path_factory):
     jobs["undated"] = small, on_inputs(("type", HEAD, TODAY, "FY25", "FY26", "FY27"))
     (named_years := folder / "named.xlsx").write_bytes(model_workbook(AT_WACC))
     jobs |= {name: (named_years, on_inputs(*steps)) for name, (steps, _) in AT_WACC_EDITS.items()}
+    jobs["growth as terminal value"] = (
+        named_years,
+        on_inputs(("type", ROW["in_terminal_value"], CONSTANTS, 0.02)),
+    )
     jobs["absurd rate"] = firm, on_inputs(("type", KD, CONSTANTS, 6))
     jobs["Kd above Ku"] = firm, on_inputs(("type", KD, CONSTANTS, 0.6))
     return dict(zip(jobs, edit(list(jobs.values()), folder), strict=True))
@@ -226,6 +229,18 @@ def test_an_absurd_rate_is_warned_of_where_the_command_warns(books, name, words)
     grids = load_grids(books[name])
     assert words in grids[0].at(3, 1)
     assert any("Kd is above Ku" in warning for warning in reconcile(grids).valuation.warnings)
+
+
+def test_a_rate_as_the_terminal_value_is_warned_of_in_both(books):
+    grids = load_grids(books["growth as terminal value"])
+    assert "like a growth rate" in grids[0].at(3, 1)
+    assert any("like a growth rate" in warning for warning in reconcile(grids).valuation.warnings)
+
+
+def test_a_table_with_so_small_a_terminal_value_still_gets_its_workbook(tmp_path):
+    inputs = Inputs({"fcf": [110, 121], "debt": 0, "ku": 0.1, "terminal_value": 0.0121})
+    (path := tmp_path / "model.xlsx").write_bytes(model_workbook(inputs))
+    assert reconcile(load_grids(path)).valuation.firm_value[0] == pytest.approx(200.01)
 
 
 def test_a_year_under_a_count_that_follows_dates_is_red_in_both(books):

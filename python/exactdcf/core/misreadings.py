@@ -16,6 +16,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _LABELS_TRIED = 100
 # A terminal value is plainly a rate if it is no larger than the first, and some flow is this many times it.
 LARGEST_RATE, FLOWS_OVER_RATE = 0.2, 50
+RATE_FOR_AMOUNT = "Terminal value looks like a growth rate, but is read as an amount. Give a rate as Growth."
 
 
 def is_of_a_rates_size(amounts: Any, flows: Any) -> bool:
@@ -27,7 +28,7 @@ def misreadings(given: ValidatedInputs) -> Iterator[str]:
     arrays = given.arrays
     flows = next((arrays[key] for key in ("fcf", "cfe", "ebit", "revenue") if key in arrays), 0.0)
     if "terminal_value" in arrays and is_of_a_rates_size(arrays["terminal_value"], flows):
-        yield "Terminal value looks like a growth rate, but is read as an amount. Give a rate as Growth."
+        yield RATE_FOR_AMOUNT
     for key, raw in given.inputs.values.items():
         if type(raw) is float or (type(raw) is list and not given.scenarios) or key not in given.arrays:
             continue

@@ -24,7 +24,7 @@ from exactdcf.workbook.model.analyst.search import search, search_check
 from exactdcf.workbook.model.analyst.statements import identities
 from exactdcf.workbook.model.analyst.translate import translated
 from exactdcf.workbook.model.implied_ku import implied_ku, wacc_checks
-from exactdcf.workbook.model.input_checks import one_ending, rate_for_value
+from exactdcf.workbook.model.input_checks import one_ending
 from exactdcf.workbook.model.inputs import host_of
 from exactdcf.workbook.model.parts import ModelShape, row_name
 
@@ -110,8 +110,7 @@ def _case(whole: ModelShape, name: str, prefix: str, searches: bool, has_results
     }
     names |= prefixed((item for sheet in sheets for item in sheet.items), prefix)
     sheets = [sheet._replace(items=renamed(sheet.items, names)) for sheet in sheets]
-    stated = replace(stated, only_method=model.only_method)
-    endings = [*one_ending(stated), *(rate_for_value(stated) if is_valued else ())]
+    endings = [*one_ending(replace(stated, only_method=model.only_method))]
     checks = tuple([_of(name, c) for c in renamed(group, names)] for group in (endings, solvable, agreeing))
     used, bound = ({keys[own] for own in some if own in keys} for some in ({*used, "probability"}, bound))
     return SheetCase(

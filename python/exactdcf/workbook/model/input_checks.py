@@ -10,7 +10,6 @@ from exactdcf.core.fields.bridge import ASSETS, CLAIMS
 from exactdcf.core.fields.forecast import OPENING_SHEET
 from exactdcf.core.fields.taxes import WORDS
 from exactdcf.core.inputs import TIMINGS, Inputs
-from exactdcf.core.misreadings import FLOWS_OVER_RATE, LARGEST_RATE
 from exactdcf.core.route import GROWTH_KEYS, HORIZON_KEYS, KU_KEYS
 from exactdcf.workbook.kit.description import CheckRow
 from exactdcf.workbook.kit.guards import REBUILD
@@ -82,15 +81,6 @@ def _doubtful_signs(model: ModelShape) -> Iterator[CheckRow]:
         elif own == "investments":
             reason = f"{label} on Inputs is negative. It is what the firm owns: give it as a positive."
             yield CheckRow(f"{label} is not negative", test, reason)
-
-
-def rate_for_value(model: ModelShape) -> Iterator[CheckRow]:
-    """Growth, typed in the row beside its own."""
-    if model.format > 1 and model.reads("terminal_value"):
-        size, flow = "ABS(N({in_terminal_value}))", "MAX(MAX({fcf.all}),-MIN({fcf.all}))"
-        test = f"IF(OR({size}=0,{size}>{LARGEST_RATE}),TRUE,{flow}<={FLOWS_OVER_RATE}*{size})"
-        reason = "Terminal value on Inputs looks like a growth rate. Give an amount, or move it to Growth."
-        yield CheckRow("Terminal value is an amount", test, reason)
 
 
 def one_ending(model: ModelShape) -> Iterator[CheckRow]:

@@ -1,11 +1,17 @@
 """What is correct but may surprise. Summary shows the first that applies."""
 
+from exactdcf.core.misreadings import FLOWS_OVER_RATE, LARGEST_RATE, RATE_FOR_AMOUNT
 from exactdcf.workbook.model import statement_results, theories
 from exactdcf.workbook.model.parts import ModelShape
 
 
 def warning(model: ModelShape, absurd_rate: str, has_results: bool) -> str:
     warnings = {absurd_rate: "A rate on Inputs is above 100%. If 6% was meant, type it with its % sign."}
+    if model.format > 1 and model.only_method != "none" and model.reads("terminal_value"):
+        size, flow = "ABS(N({in_terminal_value}))", "MAX(MAX({fcf.all}),-MIN({fcf.all}))"
+        warnings[f"IF(OR({size}=0,{size}>{LARGEST_RATE}),FALSE,{flow}>{FLOWS_OVER_RATE}*{size})"] = (
+            RATE_FOR_AMOUNT
+        )
     if model.is_forecast:
         warnings |= statement_results.warnings()
     if has_results and model.only_method != "none":
