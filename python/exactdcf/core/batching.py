@@ -17,7 +17,7 @@ from exactdcf.core.solver import Solution
 from exactdcf.core.validation import ValidatedInputs
 
 _BLOCK_CELLS = 75_000
-_FAST_PATH_CELLS = 180_000  # the fast path keeps no rows, so more scenarios fit
+FAST_PATH_CELLS = 180_000  # the fast path keeps no rows, so more scenarios fit
 _LEAST_BLOCK = 512  # on long horizons, fewer scenarios would spend the time in Python's loop
 
 
@@ -39,7 +39,7 @@ def value_today(given: ValidatedInputs, solve: Callable[[ValidatedInputs], Solut
         return float(solve(given).firm[0])
     today = np.empty(given.scenarios)
     plain = fast_path.applies(given)
-    for index in blocks(given.scenarios, given.n, _FAST_PATH_CELLS if plain else _BLOCK_CELLS):
+    for index in blocks(given.scenarios, given.n, FAST_PATH_CELLS if plain else _BLOCK_CELLS):
         part = part_of(given, index)
         found = fast_path.value_today(part) if plain else None
         try:

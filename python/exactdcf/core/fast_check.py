@@ -7,6 +7,7 @@ on them is a bound on it. This never finds fault: where it has a doubt, methods.
 
 from collections.abc import Callable
 from functools import partial
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from exactdcf.core.rows import Row, once
 from exactdcf.core.solver import Solution
 
 _LEAST_BATCH = 1000
+_LINE = 8  # numbers in a cache line
 _BLOCK = 8000  # scenarios, whose rows fit the cache. Past 10,000 the BLAS would start threads for each sum
 
 
@@ -59,27 +61,35 @@ def _holds(
     last, level = len(fcf) - 1, all(len(once(row)) == 1 for row in (ku, kd, tax))
     shape = (len(firm), *np.broadcast(firm[0], debt[0], kd[0], tax[0]).shape)
     firm, debt = np.broadcast_to(firm, shape), np.broadcast_to(debt, shape)
-    later_equity, bound = firm[-1] - debt[-1], 0.0
+    equity, later_equity, shield, at_ccf_wacc, at_ke, spare = _scratch(6, shape[1:])
+    np.subtract(firm[-1], debt[-1], out=later_equity)
+    bound = 0.0
     for t in reversed(range(len(fcf))):
         if t == last or not level:
             at_ku, at_kd, after_tax = 1 + ku[t], 1 + kd[t], 1 + kd[t] * (1 - tax[t])
             spread, saved, least_factor = ku[t] - kd[t], tax[t] * kd[t], at_ku.min()
-        value, owed, owed_later = firm[t], debt[t], debt[t + 1]
-        equity, shield = value - owed, saved * owed if ts is None else ts[t]
-        at_ccf_wacc, at_ke = _due(value, at_ku, firm[t + 1]), _due(equity, at_ku, later_equity)
-        at_ke += spread * owed
+        value, owed, owed_later, flow = firm[t], debt[t], debt[t + 1], fcf[t]
+        np.subtract(value, owed, out=equity)
+        if ts is None:
+            np.multiply(saved, owed, out=shield)
+        else:
+            shield[...] = ts[t]
+        _due(value, at_ku, firm[t + 1], at_ccf_wacc)
+        _due(equity, at_ku, later_equity, at_ke)
+        at_ke += np.multiply(spread, owed, out=spare)
         if theory:
             adjustment = (ku[t] - theory["rate"][t]) * theory["shields"][t] + theory["flow"][t] - shield
             at_ccf_wacc -= adjustment
             at_ke -= adjustment
-        at_traditional = _due(owed, after_tax, owed_later)
-        at_traditional += at_ke
-        ccf, cfd, squares = fcf[t] + shield, _due(owed, at_kd, owed_later), 0.0
+        at_traditional = np.add(_due(owed, after_tax, owed_later, spare), at_ke, out=spare)
+        squares = _missed(at_traditional, flow)
+        squares += _missed(np.subtract(at_ccf_wacc, shield, out=spare), flow)  # at the WACC for FCF
+        cfd = _due(owed, at_kd, owed_later, spare)
         if interest is not None:
-            due, cfd = cfd, interest[t] + owed - owed_later
-            squares = _missed(due, cfd)
+            cfd = interest[t] + owed - owed_later
+            squares += _missed(spare, cfd)
         at_ke += cfd  # CFE is CCF less CFD
-        squares += _missed(at_ccf_wacc - shield, fcf[t]) + _missed(at_traditional, fcf[t])
+        ccf = np.add(shield, flow, out=shield)
         squares += _missed(at_ccf_wacc, ccf) + _missed(at_ke, ccf)
         factor = least_factor
         if growth is not None and t == last:  # a perpetuity, whose values must grow as its flows do
@@ -89,15 +99,23 @@ def _holds(
         # Two methods may miss on opposite sides.
         if not 2 * bound <= methods.TOLERANCE * (least if least > 0 else np.abs(value).min()):
             return False
-        later_equity = equity
+        equity, later_equity = later_equity, equity
     return True
 
 
-def _due(value: Row, factor: Row, later: Row) -> Row:
+def _scratch(count: int, shape: tuple[int, ...]) -> Row:
+    """Room for some vectors, from the start of a cache line. New ones for each sum are far slower."""
+    size = count * prod(shape)
+    room = np.empty(size + _LINE)
+    start = -room.ctypes.data // room.itemsize % _LINE
+    return room[start : start + size].reshape(count, *shape)
+
+
+def _due(value: Row, factor: Row, later: Row, out: Row) -> Row:
     """The flow that earns a value its rate, given what it is worth a period later."""
-    due = value * factor
-    due -= later
-    return due
+    np.multiply(value, factor, out=out)
+    out -= later
+    return out
 
 
 def _missed(due: Row, received: Row) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from exactdcf.core import fast_check, fast_path
 from exactdcf.core.arrays import snapshot
-from exactdcf.core.batching import blocks, cut, part_of
+from exactdcf.core.batching import FAST_PATH_CELLS, blocks, cut, part_of
 from exactdcf.core.rows import Row, Timeline
 from exactdcf.core.solver import Solution, solve
 from exactdcf.core.theories import at_ku, theory_named
@@ -68,7 +68,7 @@ def large_batch(given: ValidatedInputs) -> LargeBatch | None:
     given = replace(given, arrays={key: snapshot(array) for key, array in given.arrays.items()})
     firm = np.empty((given.n + 1, *given.scenarios))
     shields = None if theory_named(given.theories[0], None).rate is at_ku else np.empty_like(firm)
-    for index in blocks(given.scenarios, given.n):
+    for index in blocks(given.scenarios, given.n, FAST_PATH_CELLS):
         if fast_path.value_today(part_of(given, index), cut(firm, index), cut(shields, index)) is None:
             return None
     return LargeBatch(given, firm, shields)
