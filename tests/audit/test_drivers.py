@@ -102,7 +102,7 @@ def test_the_impact_is_the_way_back_to_the_sound_model(tmp_path, name):
             "depreciation-differs",
         ),
         ({"A13": "NWC % of change in revenue", "B13": 0.03, "C9:G9": "=C3*$B$13"}, "working-capital-level"),
-        ({"A13": "Other income", "C13:G13": 20, "C4:G4": "=C3*0.16+C13"}, "income-on-cash"),
+        ({"A13": "Other income", "C13:G13": 40, "C4:G4": "=C3*0.16+C13"}, "income-on-cash"),
     ],
     ids=[
         "capex reads the balance",
