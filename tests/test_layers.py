@@ -78,7 +78,8 @@ def test_the_core_needs_numpy_only():
 
 
 def test_no_class_name_stands_for_two_things():
-    names = Counter(
-        node.name for tree in TREES.values() for node in tree.body if isinstance(node, ast.ClassDef)
-    )
+    nodes = [node for tree in TREES.values() for node in tree.body]
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assigned = (getattr(node.targets[0], "id", "") for node in nodes if isinstance(node, ast.Assign))
+    names.update(name for name in assigned if name[:1].isupper() and not name.isupper())  # names of types
     assert [name for name, count in names.items() if count > 1] == []

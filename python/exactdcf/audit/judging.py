@@ -27,7 +27,7 @@ from exactdcf.formulas.nodes import Binary, Node, Ref, walk
 _MOST_STAGES = 8
 _ROUNDED = 1e-3  # a typed flow, against the row that it was copied from
 SLACK = 0.05  # of a period: dates a few days apart are the same date
-Verdict = tuple[str, str] | None  # a severity, and the rest of a sentence
+Objection = tuple[str, str] | None  # a severity, and the rest of a sentence
 Slips = Iterable[tuple[float, str]]  # first flows that a mistake would give, each with its description
 
 
@@ -56,7 +56,7 @@ def in_mid_year(reading: FoundValuation) -> bool:
 
 
 def retimed(
-    reading: FoundValuation, judge: Callable[[FoundValuation, DiscountedAmount], Verdict]
+    reading: FoundValuation, judge: Callable[[FoundValuation, DiscountedAmount], Objection]
 ) -> Iterator[Finding]:
     """A finding for each terminal value that `judge` objects to, fixed to the date where it belongs."""
     if len(reading.periods) < 2 or reading.periods[-1].time <= 0:

@@ -13,25 +13,25 @@ from exactdcf.formulas.nodes import Binary, Call, Node, Number, Ref, Unary, rewr
 from exactdcf.grid import Place
 
 Terms = list[tuple[float, Node]]  # each is added or subtracted, by the sign of its number
-Edit = tuple[Summand, Terms | None]  # what takes the place of a row; None if nothing can
+RowEdit = tuple[Summand, Terms | None]  # what takes the place of a row; None if nothing can
 _MOST_SPELLED_OUT = 15  # cells of a SUM
 
 
-def turned(row: Summand) -> Edit:
+def turned(row: Summand) -> RowEdit:
     return row, [(-1, typed(row.term))]
 
 
-def dropped(row: Summand) -> Edit:
+def dropped(row: Summand) -> RowEdit:
     return row, []
 
 
-def replaced(row: Summand, terms: Terms) -> Edit:
+def replaced(row: Summand, terms: Terms) -> RowEdit:
     """The signs are those that the terms are to have in the whole, here and in `followed`."""
     plain = row.term is row.expr
     return row, [(sign * math.copysign(1, row.weight), node) for sign, node in terms] if plain else None
 
 
-def redefined(row: Summand, sign: float, formula: Node) -> Edit:
+def redefined(row: Summand, sign: float, formula: Node) -> RowEdit:
     """As `replaced`, but in the row's own cell if nothing else reads that."""
     cell, algebra = row.place, row.algebra
     whole = algebra.formula(cell) if row.cells else None
@@ -40,13 +40,13 @@ def redefined(row: Summand, sign: float, formula: Node) -> Edit:
     return replaced(row, [(sign, formula)])
 
 
-def followed(row: Summand, terms: Terms) -> Edit:
+def followed(row: Summand, terms: Terms) -> RowEdit:
     return replaced(row, [(row.weight, typed(row.term)), *terms])
 
 
-def rewritten(edits: Iterable[Edit]) -> Fixes:
+def rewritten(edits: Iterable[RowEdit]) -> Fixes:
     """All the edits or, if one cannot be made, none: half a fix may do harm."""
-    by_cell: dict[Place, list[Edit]] = defaultdict(list)
+    by_cell: dict[Place, list[RowEdit]] = defaultdict(list)
     for row, terms in edits:
         by_cell[(row.within or row.term).at].append((row, terms))
     fixes = {cell: fixed for cell, each in by_cell.items() if (fixed := _formula(cell, each))}
@@ -64,7 +64,7 @@ def about(
     )
 
 
-def _formula(cell: Place, edits: list[Edit]) -> Node | None:
+def _formula(cell: Place, edits: list[RowEdit]) -> Node | None:
     algebra = edits[0][0].algebra
     tree, area = algebra.tree(cell), algebra.book.arrays.get(cell)
     if tree is None or (area and not area.is_cell):

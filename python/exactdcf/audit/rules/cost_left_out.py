@@ -11,7 +11,7 @@ from exactdcf.audit.find.lines import DOWN, moved
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import in_line
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
-from exactdcf.audit.rewrites import Edit, followed, rewritten
+from exactdcf.audit.rewrites import RowEdit, followed, rewritten
 from exactdcf.audit.rule import WARNING, AuditedBook, AuditRule, Finding, Findings, Stage
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import graph_of
@@ -130,5 +130,5 @@ def _adds_up(book: Book, top: Place, block: list[Place], bottom: Place, taken: d
     )
 
 
-def _deducted(last: Summand, cell: Place) -> Edit:
+def _deducted(last: Summand, cell: Place) -> RowEdit:
     return followed(last, [(-last.algebra.cell(cell).value, Ref.to(cell))])

@@ -7,7 +7,7 @@ from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.summands import Summand, meaning_of
 from exactdcf.audit.fixes import typed
-from exactdcf.audit.rewrites import Edit, about, dropped, rewritten, turned
+from exactdcf.audit.rewrites import RowEdit, about, dropped, rewritten, turned
 from exactdcf.audit.rule import ERROR, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.nodes import Binary, Number
 
@@ -23,7 +23,7 @@ def check(reading: FoundValuation) -> Findings:
         yield about(rows, ERROR, message, rewritten(edit for _, edit in found))
 
 
-def _twice(flow: BuiltFlow) -> list[tuple[str, Edit]]:
+def _twice(flow: BuiltFlow) -> list[tuple[str, RowEdit]]:
     every = [row for row in (*flow.rows, *flow.below) if abs(row.weight) > flow.unit / 2 and row.amount]
     rows = [row for row in every if row.meaning is Meaning.DEPRECIATION]
     added, deducted = [row for row in rows if row.amount > 0], [row for row in rows if row.amount < 0]

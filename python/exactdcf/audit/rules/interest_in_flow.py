@@ -6,7 +6,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import in_line
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.find.years import year_of
-from exactdcf.audit.rewrites import Edit, about, dropped, replaced, rewritten
+from exactdcf.audit.rewrites import RowEdit, about, dropped, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.nodes import Ref
 
@@ -32,7 +32,7 @@ def check(reading: FoundValuation) -> Findings:
         yield about(rows, ERROR if sure else WARNING, message, rewritten(edits))
 
 
-def _after_interest(flow: BuiltFlow) -> list[Edit]:
+def _after_interest(flow: BuiltFlow) -> list[RowEdit]:
     def charged(rows: list[Summand] | tuple[Summand, ...]) -> list[Summand]:
         found = (row for row in rows if row.meaning is Meaning.INTEREST and row.amount < 0)
         return [row for row in found if "lease" not in row.label.lower()]

@@ -7,7 +7,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.nearby import in_line
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.find.working_capital import WORKING, differences
-from exactdcf.audit.rewrites import Edit, about, followed, rewritten
+from exactdcf.audit.rewrites import RowEdit, about, followed, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Ref
@@ -83,7 +83,7 @@ def _finding(wanted: Meaning, found: list[tuple[Summand, Place]]) -> Finding:
     return Finding(ERROR if unused else WARNING, place, message, tuple(cells), fixes, certain=bool(fixes))
 
 
-def _deducted(wanted: Meaning, row: Summand, cell: Place) -> Edit:
+def _deducted(wanted: Meaning, row: Summand, cell: Place) -> RowEdit:
     left_out = Summand.at(row.algebra, cell)
     if wanted is not Meaning.WORKING_CAPITAL_CHANGE:
         return followed(row, [(-left_out.amount, Ref.to(cell))])

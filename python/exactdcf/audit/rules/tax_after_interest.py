@@ -7,7 +7,7 @@ from exactdcf.audit.find.meanings import Meaning
 from exactdcf.audit.find.rates import built_rates
 from exactdcf.audit.find.summands import Summand
 from exactdcf.audit.fixes import swapped
-from exactdcf.audit.rewrites import Edit, about, redefined, rewritten
+from exactdcf.audit.rewrites import RowEdit, about, redefined, rewritten
 from exactdcf.audit.rule import WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Ref
@@ -33,7 +33,7 @@ def check(reading: FoundValuation) -> Findings:
         yield about(rows, WARNING, message, rewritten(edits))
 
 
-def _on_profit_after_interest(flow: BuiltFlow) -> list[Edit]:
+def _on_profit_after_interest(flow: BuiltFlow) -> list[RowEdit]:
     every = [row for row in (*flow.rows, *flow.below) if row.amount]
     taxes = [row for row in every if row.meaning is Meaning.TAX]
     if len(taxes) != 1 or any(row.meaning in (Meaning.TAX_SHIELD, Meaning.INTEREST) for row in every):
@@ -52,7 +52,7 @@ def _on_profit_after_interest(flow: BuiltFlow) -> list[Edit]:
     return [_with(tax, base, ebit) if ebit else (tax, None)]
 
 
-def _with(tax: Summand, old: Summand, new: Summand | None) -> Edit:
+def _with(tax: Summand, old: Summand, new: Summand | None) -> RowEdit:
     """The tax by its own formula, with one amount in that replaced or, for None, left out."""
     origin = tax.cells[-1]
     fixes = swapped(tax.algebra, origin, old.expr.node, Ref.to(new.place)) if new else rewritten([(old, [])])

@@ -1,7 +1,7 @@
 """The terminal value is discounted to today, and then discounted again."""
 
 from exactdcf.audit.find.terminal import DiscountedAmount
-from exactdcf.audit.judging import Verdict, is_discounted_twice, retimed
+from exactdcf.audit.judging import Objection, is_discounted_twice, retimed
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import count, number
 
@@ -14,7 +14,7 @@ def check(reading: FoundValuation) -> Findings:
     return retimed(reading, _judge)
 
 
-def _judge(reading: FoundValuation, item: DiscountedAmount) -> Verdict:
+def _judge(reading: FoundValuation, item: DiscountedAmount) -> Objection:
     if not is_discounted_twice(reading, item):
         return None
     periods = f"{count(item.time, 'period')}, where the last flow takes {number(reading.periods[-1].time)}"

@@ -4,7 +4,7 @@ A note for a perpetuity that is not.
 """
 
 from exactdcf.audit.find.terminal import AmountKind, DiscountedAmount
-from exactdcf.audit.judging import SLACK, Verdict, in_mid_year, retimed
+from exactdcf.audit.judging import SLACK, Objection, in_mid_year, retimed
 from exactdcf.audit.rule import NOTE, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import count
 
@@ -17,7 +17,7 @@ def check(reading: FoundValuation) -> Findings:
     return retimed(reading, _judge) if in_mid_year(reading) else iter(())
 
 
-def _judge(reading: FoundValuation, item: DiscountedAmount) -> Verdict:
+def _judge(reading: FoundValuation, item: DiscountedAmount) -> Objection:
     last = reading.periods[-1].time
     averaged = any(each.perpetuity and each.term is item.term for each in reading.terminals)
     if abs(item.time - last) <= SLACK and item.kind is AmountKind.MULTIPLE and not averaged:

@@ -7,7 +7,7 @@ from exactdcf.audit.find.expressions import (
 )
 from exactdcf.audit.find.factors import PRESENT
 from exactdcf.audit.find.terminal import AmountKind, DiscountedAmount
-from exactdcf.audit.judging import Verdict, retimed
+from exactdcf.audit.judging import Objection, retimed
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import count
 
@@ -21,7 +21,7 @@ def check(reading: FoundValuation) -> Findings:
     return retimed(reading, _judge)
 
 
-def _judge(reading: FoundValuation, item: DiscountedAmount) -> Verdict:
+def _judge(reading: FoundValuation, item: DiscountedAmount) -> Objection:
     last, book, cells = reading.periods[-1], reading.book, item.trail.cells()
     if item.time or (item.kind is AmountKind.GIVEN and labels.named(book, cells, PRESENT)):
         return None

@@ -1,7 +1,7 @@
 """The terminal value is discounted from another date than the last flow's."""
 
 from exactdcf.audit.find.terminal import AmountKind, DiscountedAmount
-from exactdcf.audit.judging import SLACK, Verdict, is_discounted_twice, periods_late, retimed
+from exactdcf.audit.judging import SLACK, Objection, is_discounted_twice, periods_late, retimed
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.figures import count, number
 
@@ -14,7 +14,7 @@ def check(reading: FoundValuation) -> Findings:
     return retimed(reading, _judge)
 
 
-def _judge(reading: FoundValuation, item: DiscountedAmount) -> Verdict:
+def _judge(reading: FoundValuation, item: DiscountedAmount) -> Objection:
     late, first = periods_late(reading, item), reading.periods[0]
     if not late or is_discounted_twice(reading, item):
         return None

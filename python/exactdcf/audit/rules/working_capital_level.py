@@ -12,7 +12,7 @@ from exactdcf.audit.find.nearby import in_line, step_at
 from exactdcf.audit.find.reported import response_to_statement
 from exactdcf.audit.find.summands import Summand, label_of, meaning_of
 from exactdcf.audit.find.working_capital import BALANCES, WORKING, differences, earlier, on_a_balance_sheet
-from exactdcf.audit.rewrites import Edit, about, replaced, rewritten
+from exactdcf.audit.rewrites import RowEdit, about, replaced, rewritten
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
 from exactdcf.formulas.nodes import Binary, Ref
@@ -110,7 +110,7 @@ def _whole_items(flow: BuiltFlow) -> list[Summand]:
     return [] if any(line[1:] for line in origins) else list(filter(is_a_balance, whole))
 
 
-def _less_the_one_before(row: Summand) -> Edit:
+def _less_the_one_before(row: Summand) -> RowEdit:
     book, cell = row.algebra.book, row.cells[-1]
     before = moved(cell, step_at(book, cell), -1)
     if book.number(before) is None or abs(row.weight_of(cell)) != abs(row.weight):
@@ -203,7 +203,7 @@ def _revenue(row: Summand) -> float:
     return (cell and book.number(cell)) or 0.0
 
 
-def _as_a_change(row: Summand) -> Edit:
+def _as_a_change(row: Summand) -> RowEdit:
     book, cell = row.algebra.book, row.cells[-1]
     before = moved(cell, step_at(book, cell), -1)
     if book.number(before) is None or not _is_called_a_balance(row):

@@ -31,13 +31,13 @@ _OF_ITS_OWN_YEAR = (Meaning.EBITDA, Meaning.EBIT, Meaning.NOPAT, Meaning.TAX)
 _MOST_HISTORY = 8  # years
 _UNITS = (1, 1e3, 1e6, 1e7, 1e9)
 
-Slip = tuple[Ref, YearHeading, YearHeading]  # a reference, its formula's year, and its own
+YearSlip = tuple[Ref, YearHeading, YearHeading]  # a reference, its formula's year, and its own
 
 
 @AuditRule(Stage.MECHANICS, 80, ERROR, WRONG, RIGHT)
 def check(audited: AuditedBook) -> Findings:
     book = audited.book
-    slips: dict[Place, list[Slip]] = defaultdict(list)
+    slips: dict[Place, list[YearSlip]] = defaultdict(list)
     agreeing = set()  # pairs of headers between which some row keeps its year
     settled = set()  # rows whose formula is right within its own table, and so in all its copies
     kept = set()  # a row, and another of which it reads the right year somewhere
@@ -97,7 +97,7 @@ def check(audited: AuditedBook) -> Findings:
         yield replace(finding, message=finding.message + also, others=named, fixes=fixes)
 
 
-def _reads_on(slips: dict[Place, list[Slip]], cell: Place) -> bool:
+def _reads_on(slips: dict[Place, list[YearSlip]], cell: Place) -> bool:
     """Whether a cell reads just what the period before it does."""
     before = slips.get(moved(cell, slips[cell][0][1].step, -1), [])
     return [ref for ref, *_ in before] == [ref for ref, *_ in slips[cell]]
@@ -154,7 +154,7 @@ def _added(node: Node | None) -> Iterator[Ref]:
                 yield ref
 
 
-def _dated_links(book: Book, cell: Place) -> Iterator[Slip]:
+def _dated_links(book: Book, cell: Place) -> Iterator[YearSlip]:
     own = year_of(book, cell)
     # A lone figure far below some table's header is not of that year.
     if own and any(book.number(moved(cell, own.step, side)) is not None for side in (-1, 1)):
@@ -166,7 +166,7 @@ def _dated_links(book: Book, cell: Place) -> Iterator[Slip]:
                 yield ref, own, other
 
 
-def _is_a_copy(book: Book, cell: Place, slips: list[Slip]) -> bool:
+def _is_a_copy(book: Book, cell: Place, slips: list[YearSlip]) -> bool:
     """Whether a cell only brings in its own item, or the parts of a period's amount, from another table."""
     added, name = list(_added(book.tree(cell))), label_of(book, cell)
     if len(added) != len(slips) or any(own.header == other.header for _, own, other in slips):
@@ -182,7 +182,7 @@ def _is_a_copy(book: Book, cell: Place, slips: list[Slip]) -> bool:
     return alike and not carried_on and {ref for ref, *_ in slips} == set(added)
 
 
-def _is_periodic(book: Book, cell: Place, slip: Slip) -> bool:
+def _is_periodic(book: Book, cell: Place, slip: YearSlip) -> bool:
     """Within one table, an amount that is added or gives a profit. Into another, also a rate or a copy."""
     ref, here, there = slip
     own, other = meaning_of(book, cell), meaning_of(book, ref.place)
@@ -209,7 +209,7 @@ def _has_its_own_rate(book: Book, cell: Place, rate: Place, year: YearHeading) -
     return typed and len(line) > 2 and not graph_of(book).dependents(last)
 
 
-def _should_agree(book: Book, cell: Place, slip: Slip) -> bool:
+def _should_agree(book: Book, cell: Place, slip: YearSlip) -> bool:
     """Whether a formula should read its own period there, and takes no difference or running total.
 
     Of another sheet, much may rightly read the year before, and little any other.
@@ -224,7 +224,7 @@ def _should_agree(book: Book, cell: Place, slip: Slip) -> bool:
     return not _MEANT.search(label_of(book, cell))
 
 
-def _redated(book: Book, slips: dict[Place, list[Slip]]) -> Fixes:
+def _redated(book: Book, slips: dict[Place, list[YearSlip]]) -> Fixes:
     """The row's formulas at their own years, and its copies whose reference slid off the timeline."""
     fixes = {}
     for cell, each in slips.items():
