@@ -36,7 +36,7 @@ _FLOWS = {Meaning.INTEREST, Meaning.REVENUE, Meaning.EBIT, Meaning.EBITDA, Meani
 _NOT_CAPITAL = {Meaning.CASH, Meaning.ASSETS, Meaning.SHARES, Meaning.FIRM_VALUE, *_FLOWS}
 _COUNT = labels.words(r"outstanding|number|count|diluted|^shares$")
 _ROUNDED = 0.02
-Inputs = list[tuple[Role, Expr]]
+RateInputs = list[tuple[Role, Expr]]
 
 
 @AuditRule(Stage.COST_OF_CAPITAL, 11, WARNING, WRONG, RIGHT)
@@ -53,7 +53,7 @@ def check(reading: FoundValuation) -> Findings:
         yield from _total(algebra, algebra.source(whole))
 
 
-def _rate(algebra: WorkbookAlgebra, kind: Role, part: Expr, inputs: Inputs) -> Findings:
+def _rate(algebra: WorkbookAlgebra, kind: Role, part: Expr, inputs: RateInputs) -> Findings:
     cells, right = algebra.cells(part), unused(algebra, kind, among_others=kind is Role.KD)
     right = right if right and not same(algebra.cell(right).value, part.value, _ROUNDED) else None
     wrong = [part, *(step for step in algebra.chain(part) if isinstance(step, CellValue))][-1]
