@@ -75,16 +75,17 @@ def _searched(book: Book) -> tuple[Discounting, AuditedBook]:
 
     cut = cut_formulas(book)
     found = search({})
-    if any(map(is_priced, found[1].readings)):
+    if not found[1].finished or any(map(is_priced, found[1].readings)):
         return found
     known = {reading.place for reading in found[1].readings}
-    hiding = [rule for rule in all_rules() if rule.hides_valuation]
-    for tried in (hiding[1:], hiding):  # the first goes by labels alone, so it is the last resort
+    by_labels, *others = (rule for rule in all_rules() if rule.hides_valuation)
+    fixes: Fixes = {}
+    for tried in (others, [by_labels]):  # labels alone are the last resort
         findings = (finding for rule in tried for finding in rule.findings(found[1]))
-        fixes = {cell: fix for finding in findings for cell, fix in finding.fixes.items()}
-        again = search(fixes) if fixes else found
-        if any(reading.place not in known for reading in again[1].readings):
-            return again
+        if more := {cell: fix for finding in findings for cell, fix in finding.fixes.items()}:
+            again = search(fixes := more | fixes)
+            if any(reading.place not in known for reading in again[1].readings):
+                return again
     return found
 
 

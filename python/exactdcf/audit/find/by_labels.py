@@ -41,12 +41,12 @@ class LabelledValuation:
     formula: Node
 
 
-def labelled_valuations(book: Book) -> Iterator[LabelledValuation]:
+def labelled_valuations(book: Book, as_written: Discounting | None) -> Iterator[LabelledValuation]:
     """Each cell that is called a value and adds up what are called present or terminal values."""
     cells = (cell for title in titles(book, _VALUE)[:_MOST_TITLES] for cell in figures_of(book, title))
-    algebra = WorkbookAlgebra(book)
+    algebra = as_written.algebra if as_written else WorkbookAlgebra(book)
     sums = {cell: parts for cell in cells if (parts := _parts(algebra, cell))}
-    discounting = Discounting(algebra) if sums else None
+    discounting = as_written or (Discounting(algebra) if sums else None)
     found = [each for place in sums if discounting and (each := _valuation(discounting, place, sums[place]))]
     later = {cell for each in found for cell in graph_of(book).dependents(each.place)}
     return (each for each in found if each.place not in later)

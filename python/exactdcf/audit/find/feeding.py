@@ -1,5 +1,6 @@
 """The cells that a workbook's valuations and their prices depend on, and the lines that they stand in."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -22,6 +23,7 @@ from exactdcf.formulas.values import agree
 from exactdcf.grid import Place
 
 _MOST_TERMS = 30
+_MOST_REPEATS = 200  # rows
 _MOST_FILLED = 6  # rows; more are a table
 _RESULTS = (Meaning.FIRM_VALUE, Meaning.EQUITY_VALUE, Meaning.PRICE, Meaning.FIRM_FLOW, Meaning.EQUITY_FLOW)
 
@@ -47,13 +49,22 @@ class Feeding:
 
     @cached_property
     def formulas(self) -> list[Place]:
-        """In the workbook's order, without arrays.
+        """In the workbook's order, without arrays, and without the later rows of a formula that many repeat.
 
         A WACC that was computed and then typed in counts too. So does, if no row of flows was found,
         whatever leads to a cell that is called a free cash flow, a value or a price.
         """
         book, found = self._book, self._results.keys() | self._unlinked | self._graph.upstream(self._unlinked)
-        return [cell for cell in book.formulas if cell in found and cell not in book.arrays]
+        lines: dict[object, set[object]] = defaultdict(set)  # the rows that hold each formula, by sheet
+        kept = []
+        for cell in book.formulas:
+            if cell in found and cell not in book.arrays:
+                rows = lines[cell.sheet, id(book.originals.get(cell))]
+                if len(rows) < _MOST_REPEATS:
+                    rows.add(cell.row)
+                if cell.row in rows:
+                    kept.append(cell)
+        return kept
 
     @cached_property
     def first_copies(self) -> list[Place]:

@@ -21,12 +21,14 @@ RIGHT = {"C12:G12": "=C10*C11"}
 @AuditRule(Stage.MECHANICS, 0, WARNING, WRONG, RIGHT, "discount-timing", hides_valuation=True)
 def check(audited: AuditedBook) -> Findings:
     book, read = audited.book, {reading.place for reading in audited.readings}
-    if not audited.mended and any(map(is_priced, audited.readings)):
+    if not audited.mended and (not audited.finished or any(map(is_priced, audited.readings))):
         return
     known = set() if audited.mended else read | graph_of(book).downstream(read)
-    for found in labelled_valuations(book):
+    repeated = set() if audited.mended else set(map(book.first_copy, read))  # as in the rows of a simulation
+    as_written = next((each.discounting for each in audited.readings[:1] if not each.algebra.fixes), None)
+    for found in labelled_valuations(book, as_written):
         unused = audited.mended and audited.readings[0].algebra.fixes.get(found.place) != found.formula
-        if found.place in known or unused:
+        if found.place in known or unused or book.first_copy(found.place) in repeated:
             continue
         figure = WorkbookAlgebra(book).number(found.formula, found.place)
         sound = not found.dead and same(figure, book.number(found.place) or 0.0, AS_TYPED)
