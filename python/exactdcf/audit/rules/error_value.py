@@ -13,7 +13,7 @@ from exactdcf.audit.stages import bridge_cells
 from exactdcf.figures import count, few
 from exactdcf.formulas.book import Book
 from exactdcf.formulas.graph import Graph, graph_of
-from exactdcf.formulas.nodes import Call, Error, Ref, walk
+from exactdcf.formulas.nodes import Binary, Call, Error, Ref, walk
 from exactdcf.grid import CellError, Place
 
 WRONG = {"E7": "=#REF!*0.06"}
@@ -91,7 +91,7 @@ def _lost_its_cells(book: Book, place: Place) -> bool:
 
 
 def _causes(book: Book, among: Graph, errors: list[Place]) -> list[list[Place]]:
-    """The cells where errors start: those with one formula together, and a sheet's deleted references.
+    """The cells where errors start: by their formula or divisor, and a sheet's deleted references.
 
     NA() is meant, as a gap in a chart.
     """
@@ -103,10 +103,15 @@ def _causes(book: Book, among: Graph, errors: list[Place]) -> list[list[Place]]:
             roots.append(loop[0])
             explained |= among.downstream(loop)
     causes: dict[object, list[Place]] = defaultdict(list)
+    by_divisor: dict[Place, object] = {}
     for root in roots:
         tree = book.tree(root)
         if _lost_its_cells(book, root):
             causes[root.sheet].append(root)
         elif not any(isinstance(node, Call) and node.name == "NA" for node in (walk(tree) if tree else ())):
-            causes[root.sheet, book.value(root), book.arrays.get(root) or shape(book, root)].append(root)
+            cause: object = root.sheet, book.value(root), book.arrays.get(root) or shape(book, root)
+            match tree:
+                case Binary("/", _, Ref() as divisor) if not book.value(divisor.place):
+                    cause = by_divisor.setdefault(divisor.place, cause)
+            causes[cause].append(root)
     return list(causes.values())

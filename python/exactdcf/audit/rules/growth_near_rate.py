@@ -26,6 +26,8 @@ def check(reading: FoundValuation) -> Findings:
         if (p := item.perpetuity) is None or p.growth is None or is_annuity(reading, item):
             continue
         rate = p.rate.value
+        if rate <= 0 and reading.algebra.fixes:
+            continue  # the workbook does not show this rate: an earlier fix led to it
         if not p.g > max(rate - NARROWEST_SPREAD + 1e-9, rate / 2):
             yield from _above_the_economy(reading, item, p.growth)
             continue

@@ -6,6 +6,7 @@ from exactdcf.audit.find import labels
 from exactdcf.audit.find.expressions import same
 from exactdcf.audit.find.lines import headers, moved, shape, span
 from exactdcf.audit.find.reading import range_call
+from exactdcf.audit.find.years import year_of
 from exactdcf.audit.fixes import resized, swapped
 from exactdcf.audit.rule import ERROR, WARNING, AuditRule, Finding, Findings, FoundValuation, Stage
 from exactdcf.formulas.graph import graph_of
@@ -81,7 +82,11 @@ def _missing_at_the_end(reading: FoundValuation, ref: Ref) -> tuple[str, list[Pl
             return ERROR, []  # the perpetuity takes over right where the range stops
         grown = [index for index, value in enumerate(values, start=1) if same(p.first, value * (1 + p.g))]
         gap = grown[-1] if grown else gap
-    return ERROR, left_out[:gap] if 0 < gap <= len(left_out) else []
+    if not 0 < gap <= len(left_out):
+        return ERROR, []
+    # A column with no year, after those with one, may be a terminal year.
+    beyond_the_years = year_of(reading.book, ref.place) and not year_of(reading.book, left_out[0])
+    return WARNING if beyond_the_years else ERROR, left_out[:gap]
 
 
 def _missing_at_the_start(reading: FoundValuation, ref: Ref) -> list[Place]:
