@@ -114,7 +114,7 @@ def discounted(node: Node, factor: Factor) -> Node:
 def resized(ref: Ref, before: int, after: int) -> Ref:
     """A row or a column of cells, with more or fewer at each end."""
     step = (0, 1) if ref.height == 1 else (1, 0)
-    first, last = moved(ref.place, step, -before), moved(Place(ref.sheet, ref.bottom, ref.right), step, after)
+    first, last = moved(ref.place, step, -before), moved(ref.end, step, after)
     return Ref.to(first, last, ref.fixed)
 
 
@@ -190,7 +190,7 @@ def _out_of_npv(
         return {}
     last, amount = call.args[-1], item.term.pieces[0][1]
     if isinstance(last, Ref) and not last.is_cell:
-        if not isinstance(amount, CellValue) or amount.target != Place(last.sheet, last.bottom, last.right):
+        if not isinstance(amount, CellValue) or amount.target != last.end:
             return {}
         args = (*call.args[:-1], resized(last, 0, -1))
     elif amount.node is last:

@@ -70,6 +70,11 @@ class Ref:
         return Place(self.sheet, self.top, self.left)
 
     @property
+    def end(self) -> Place:
+        """The bottom right cell."""
+        return Place(self.sheet, self.bottom, self.right)
+
+    @property
     def height(self) -> int:
         return self.bottom - self.top + 1
 

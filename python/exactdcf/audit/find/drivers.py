@@ -54,7 +54,7 @@ def _ratios(algebra: WorkbookAlgebra, cell: Place, depth: int) -> Iterator[Expr]
     near = [moved(each, step_at(book, each), -1) for each in seen if year_of(book, each)]
     match source.node:
         case Call("AVERAGE" | "MEDIAN", (Ref() as ref,)):
-            near.append(Place(ref.sheet, ref.bottom, ref.right))
+            near.append(ref.end)
     for other in dict.fromkeys(near) if depth else ():
         if other in book.formulas and other not in seen:
             yield from _ratios(algebra, other, depth - 1 if other == near[-1] else 0)

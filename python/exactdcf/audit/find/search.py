@@ -116,7 +116,7 @@ def _is_outrun(book: Book, place: Place) -> bool:
     for step, direction in product((ACROSS, DOWN), (1, -1)):
         beside = moved(place, step, direction)
         for own, other in zip(refs, graph_of(book).precedents(beside), strict=False):
-            corners = own.place, Place(own.sheet, own.bottom, own.right)
+            corners = own.place, own.end
             longer = other != own and all(map(other.contains, corners))
             if (longer or other == Ref.to(place)) and shape(book, beside) == shape(book, place):
                 return True

@@ -87,13 +87,9 @@ def _operands(tree: Node | None) -> list[Ref]:
     return list(dict.fromkeys([*cells, *(ref for ref in rows if not ref.fixed & FIXED_RIGHT)]))
 
 
-def _end(ref: Ref) -> Place:
-    return Place(ref.sheet, ref.bottom, ref.right)
-
-
 def _is_in_a_row(book: Book, ref: Ref) -> bool:
     """Whether a reference is fixed, or reads a row of figures that its copies can move along."""
-    goes_on = book.number(moved(_end(ref), ACROSS)) is not None
+    goes_on = book.number(moved(ref.end, ACROSS)) is not None
     return bool(ref.fixed & FIXED_LEFT) or (goes_on and not _is_in_a_list(book, ref))
 
 
@@ -111,7 +107,7 @@ def _slides(book: Book, ref: Ref, line: list[Place], step: Step) -> bool:
         return False
     if step == ACROSS and _is_in_a_list(book, ref) and len(line) > 2:
         return year_of(book, line[0]) is not None and ref in _multipliers(book.tree(line[0]))
-    if not book.number(_end(ref)) or (step == ACROSS and book.number(moved(_end(ref), step)) is not None):
+    if not book.number(ref.end) or (step == ACROSS and book.number(moved(ref.end, step)) is not None):
         return False
     if not ref.is_cell:
         rolling = ref.place[:2] == line[0][:2]
@@ -146,8 +142,8 @@ def _finding(book: Book, line: list[Place], step: Step, slid: list[Ref]) -> Find
     fixes: Fixes = {}
     for index, cell in enumerate(line):
         new: dict[Node, Node] = {
-            Ref.to(moved(r.place, step, index), moved(_end(r), step, index)): Ref.to(
-                r.place, _end(r), fixed=FIXED
+            Ref.to(moved(r.place, step, index), moved(r.end, step, index)): Ref.to(
+                r.place, r.end, fixed=FIXED
             )
             for r in slid
         }

@@ -48,17 +48,13 @@ def check(audited: AuditedBook) -> Findings:
     for line in by_line(book, found):
         call, ref, longer, sure = found[line[0]]
         why = "as the formulas beside it do" if sure else "where its list ends"
-        message = f"{call.name} takes {ref}. It should run on to {_last(longer).cell}, {why}."
+        message = f"{call.name} takes {ref}. It should run on to {longer.end.cell}, {why}."
         fixes = {}
         for cell in line:
             new: dict[Node, Node] = {found[cell][1]: found[cell][2]}
             fixes[cell] = rewrite(book.tree(cell) or call, new.get)
         sure = sure and year_of(book, ref.place) is None  # in a statement, a row may count in some years only
-        yield Finding(ERROR if sure else WARNING, line[0], message, (_last(longer),), fixes, certain=sure)
-
-
-def _last(ref: Ref) -> Place:
-    return Place(ref.sheet, ref.bottom, ref.right)
+        yield Finding(ERROR if sure else WARNING, line[0], message, (longer.end,), fixes, certain=sure)
 
 
 def _ranges(book: Book, cell: Place) -> Iterator[tuple[Call, Ref]]:
@@ -74,10 +70,8 @@ def _carried_on(book: Book, cell: Place, ref: Ref, step: Step) -> list[Place]:
     """The numbers right after a range, that are no results and that its formula does not read."""
     found: list[Place] = []
     read = graph_of(book).precedents(cell)
-    while len(found) <= _MOST_MISSED and book.number(after := moved(_last(ref), step, len(found) + 1)):
-        gathers = any(
-            each.contains(_last(ref)) for each in graph_of(book).precedents(after) if not each.is_cell
-        )
+    while len(found) <= _MOST_MISSED and book.number(after := moved(ref.end, step, len(found) + 1)):
+        gathers = any(each.contains(ref.end) for each in graph_of(book).precedents(after) if not each.is_cell)
         if after == cell or gathers or any(each.contains(after) for each in read):
             break
         if _A_RESULT.search(labels.title(book, after, across=step == DOWN)):
@@ -89,7 +83,7 @@ def _carried_on(book: Book, cell: Place, ref: Ref, step: Step) -> list[Place]:
 def _as_the_others(book: Book, cell: Place, ref: Ref, step: Step, most: int) -> Ref | None:
     """The range as long as a like one in the same formula, or in a formula beside it."""
     sideways = (step[1], step[0])
-    own, same_list = year_of(book, ref.place), year_of(book, _last(ref))
+    own, same_list = year_of(book, ref.place), year_of(book, ref.end)
     if own and same_list and own.year != same_list.year:
         return None  # an average may take any number of years
     near = [cell, *(moved(cell, way, far) for way in (sideways, step) for far in (-1, 1))]

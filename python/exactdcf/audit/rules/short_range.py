@@ -54,7 +54,7 @@ def _beyond(reading: FoundValuation, ref: Ref, direction: int) -> list[Place]:
     """The cells that carry a range on, past its end (1) or before its start (-1), and are left out."""
     book = reading.book
     step = (0, direction) if ref.height == 1 else (direction, 0)
-    edge = Place(ref.sheet, ref.bottom, ref.right) if direction == 1 else ref.place
+    edge = ref.end if direction == 1 else ref.place
     found: list[Place] = []
     while (
         len(found) < _MOST_LEFT_OUT and book.number(cell := moved(edge, step)) and cell not in reading.through
